@@ -1,0 +1,73 @@
+"""Checks of users' tables and arguments, with errors that name the row, column and value."""
+
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+
+def require_columns(table: Any, columns: Iterable[str], what: str = "catalogue") -> None:
+    """Raise unless `table` is a DataFrame that has each of `columns`, once."""
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError(f"The {what} must be a pandas DataFrame, not {type(table).__name__}")
+    columns, present = list(columns), list(table.columns)
+    if missing := [name for name in columns if name not in present]:
+        raise ValueError(
+            f"The {what} has no column {', '.join(map(repr, missing))}; "
+            f"its columns are {', '.join(map(repr, present)) or 'none'}"
+        )
+    if repeated := [name for name in columns if present.count(name) > 1]:
+        raise ValueError(f"The {what} has more than one column {repeated[0]!r}")
+
+
+def reject_rows(table: pd.DataFrame, column: str, bad: NDArray[np.bool_], expected: str) -> None:
+    """Raise for the first row that is `bad`; `expected` completes "it must be ..."."""
+    if not bad.any():
+        return
+    first, others = int(np.argmax(bad)), int(bad.sum()) - 1
+    value = table[column].iloc[first]
+    shown = repr(value) if isinstance(value, str) else "NaN" if pd.isna(value) else value
+    more = f" ({others} more like it)" if others else ""
+    raise ValueError(f"Row {table.index[first]}: {column} is {shown}; it must be {expected}{more}")
+
+
+def numeric_column(
+    table: pd.DataFrame, column: str, low: float = -math.inf, high: float = math.inf
+) -> NDArray[np.float64]:
+    """A column as finite floats from `low` to `high`."""
+    require_columns(table, [column])
+    values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    reject_rows(table, column, ~np.isfinite(values), "a finite number")
+    reject_rows(table, column, (values < low) | (values > high), _range_in_words(low, high))
+    return values
+
+
+def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """An argument as a finite float from `low` to `high`."""
+    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError(f"{name} is {value!r}; it must be a finite number")
+    if not low <= float(value) <= high:
+        raise ValueError(f"{name} is {value}; it must be {_range_in_words(low, high)}")
+    return float(value)
+
+
+def check_count(name: str, value: Any, low: int = 0) -> int:
+    """An argument as a whole number of at least `low`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
+        raise ValueError(f"{name} is {value!r}; it must be a whole number, at least {low}")
+    return int(value)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(map(repr, choices))}")
+
+
+def _range_in_words(low: float, high: float) -> str:
+    if high == math.inf:
+        return f"at least {low:g}"
+    return f"at most {high:g}" if low == -math.inf else f"between {low:g} and {high:g}"

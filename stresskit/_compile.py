@@ -1,0 +1,52 @@
+"""The one way that kernels are compiled: cached on disk, free of the GIL, announced when slow."""
+
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[Function], Function]:
+    """Compile a function with numba.
+
+    Kernels are serial and release the GIL; `stresskit._threads` spreads them over the cores.
+    numba's own ``parallel=True`` compiles slowly and can abort the process when two threads, such
+    as a widget and a notebook cell, enter it. `fastmath` assumes that there is no NaN.
+    """
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": fastmath,
+        "inline": "always" if inline else "never",
+    }
+
+    def decorate(function: Function) -> Function:
+        try:
+            return cast(Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # no writable folder for the cache
+            return cast(Function, numba.njit(**options)(function))
+
+    return decorate
+
+
+class _CompileNotice(event.Listener):
+    """Explains the pause of a first call, once a process."""
+
+    def __init__(self) -> None:
+        self._unsaid = threading.Lock()
+
+    def on_start(self, started: event.Event) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("stresskit.")
+        if ours and self._unsaid.acquire(blocking=False):
+            print("stresskit: compiling kernels for this machine (first use only)", file=sys.stderr)
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,41 @@
+"""Independent tasks, run here or by the executor that the user passes."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from ._progress import progress
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Executor(Protocol):
+    """Any ``concurrent.futures`` executor, or a Dask client."""
+
+    def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> Any: ...
+
+
+def run_tasks(
+    work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None, label: str
+) -> list[Result]:
+    """``[work(task) for task in tasks]``, in order.
+
+    `work` must pickle, and a task must carry its own seed, so that the results are the same
+    whoever runs them, and however often: Dask repeats the tasks of a worker that it lost.
+    """
+    tasks = list(tasks)
+    if executor is None:
+        return [work(task) for task in progress(tasks, label)]
+    if not callable(getattr(executor, "submit", None)):
+        raise ValueError(
+            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
+        )
+    # Bound into a partial, so that Dask does not search a task's tuples and strings for its keys.
+    futures = [executor.submit(partial(work, task)) for task in tasks]
+    try:
+        return [future.result() for future in progress(futures, label)]
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise

@@ -1,0 +1,60 @@
+"""Runs kernels that release the GIL on all cores."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from ._progress import progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_THREAD_NAME = "stresskit-kernel"
+
+
+@cache
+def core_count() -> int:
+    """Cores to use: ``NUMBA_NUM_THREADS`` or all, within a container's quota (as on Binder)."""
+    from numba import config
+
+    cores = int(config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return min(cores, math.ceil(int(quota) / int(period)))
+    except (OSError, ValueError):
+        return cores
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(core_count(), thread_name_prefix=_THREAD_NAME)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # threads do not survive a fork
+
+
+def thread_map(
+    work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None
+) -> list[Result]:
+    """``[work(item) for item in items]`` on all cores; with a `label`, slow work shows progress."""
+    items = list(items)
+    nested = threading.current_thread().name.startswith(_THREAD_NAME)
+    if nested or len(items) < 2 or core_count() == 1:
+        return list(progress(map(work, items), None if nested else label, len(items)))
+    futures = [_pool().submit(work, item) for item in items]
+    try:
+        return [future.result() for future in progress(futures, label)]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def blocks(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` that cover ``range(count)``."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))

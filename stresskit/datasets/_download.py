@@ -1,0 +1,53 @@
+"""Real data that is not bundled: taken from ``STRESSKIT_DATA``, or downloaded once."""
+
+import csv
+import os
+from functools import cache
+from pathlib import Path
+
+BUNDLED = Path(__file__).parent / "data"
+
+
+class DataUnavailableError(OSError):
+    """A data set is neither on this machine nor to be had from the network."""
+
+
+@cache
+def _registry() -> dict[str, dict[str, str]]:
+    with (BUNDLED / "downloads.csv").open(encoding="utf-8") as file:
+        return {row["path"]: row for row in csv.DictReader(file)}
+
+
+def fetch_folder(folder: str) -> Path:
+    """The local folder, such as ``"insar/calbuco"``, that holds a data set's files."""
+    names = [name for name in _registry() if name.startswith(f"{folder}/")]
+    if not names:
+        raise ValueError(f"There is no data set {folder!r}")
+    local = os.environ.get("STRESSKIT_DATA")
+    if local and all(Path(local, name).is_file() for name in names):
+        return Path(local, folder)
+    for name in names:
+        download(_registry()[name]["url"], name, _registry()[name]["sha256"])
+    return download_folder() / folder
+
+
+def download_folder() -> Path:
+    import pooch
+
+    return Path(pooch.os_cache("stresskit"))
+
+
+def download(url: str, name: str, sha256: str | None) -> Path:
+    """Download `url` as `name` unless it is there already. ``STRESSKIT_OFFLINE`` forbids it."""
+    import pooch
+
+    target = download_folder() / name
+    try:
+        if os.environ.get("STRESSKIT_OFFLINE") and not target.is_file():
+            raise OSError("STRESSKIT_OFFLINE is set")
+        return Path(pooch.retrieve(url, sha256, fname=target.name, path=target.parent))
+    except (OSError, ValueError) as error:
+        raise DataUnavailableError(
+            f"{name} is not on this machine and could not be downloaded from {url} ({error}). "
+            f"Connect to the network, or set STRESSKIT_DATA to a folder that holds {name}."
+        ) from error

@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+
+matplotlib.use("Agg")
+os.environ["STRESSKIT_OFFLINE"] = "1"  # no test may reach the network
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """Gives the path of a file or folder under STRESSKIT_DATA, or skips the test."""
+
+    def find(name):
+        folder = os.environ.get("STRESSKIT_DATA")
+        if not folder or not Path(folder, name).exists():
+            pytest.skip(f"needs {name} in the folder named by STRESSKIT_DATA")
+        return Path(folder, name)
+
+    return find
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
