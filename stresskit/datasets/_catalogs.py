@@ -1,0 +1,84 @@
+"""The bundled catalogues of focal mechanisms."""
+
+import numpy as np
+import pandas as pd
+
+from .._geo import longitude_near
+from ..mechanisms import plane_from_axes, ptb_axes
+from ._download import BUNDLED
+
+_SEQUENCE_1986 = pd.Timestamp("1985-07-17", tz="UTC"), pd.Timestamp("1986-10-19", tz="UTC")
+
+
+def western_washington() -> pd.DataFrame:
+    """The 191 mechanisms of Ma (1988), Table 2.2, from 1980 to 1985.
+
+    The planes come from the printed P and T axes, and times are dates only. `region` is
+    "puget_sound" (76), "st_helens" (73) or "slab" (42): the thesis gives these counts, not the
+    members, so the groups are a reconstruction.
+    """
+    table = pd.read_csv(BUNDLED / "ma_1988_table_2_2.csv", dtype={"date": str})
+    planes = plane_from_axes(
+        (table["p_azimuth"], table["p_plunge"]), (table["t_azimuth"], table["t_plunge"])
+    )
+    return pd.DataFrame(
+        {
+            "event_id": table["id"],
+            "time": pd.to_datetime("19" + table["date"], format="%Y%m%d", utc=True),
+            "longitude": -table["lon_west"],
+            "latitude": table["lat"],
+            "depth_km": table["depth"],
+            "magnitude": table["mag"],
+            **planes._asdict(),
+            "region": table["region"],
+        }
+    )
+
+
+def global_cmt() -> pd.DataFrame:
+    """Best double couples of the Global CMT catalogue, 1976 to June 2017, in order of time.
+
+    Credit the Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012). `event_id` counts
+    the events; it is not the project's name for them.
+    """
+    with np.load(BUNDLED / "global_cmt.npz") as stored:
+        columns = dict(stored)
+    time = pd.to_datetime(
+        np.cumsum(columns.pop("milliseconds_since_previous")), unit="ms", utc=True
+    )
+    values = {name: hundredths / 100 for name, hundredths in columns.items()}
+    return pd.DataFrame({"event_id": np.arange(1, len(time) + 1), "time": time, **values})
+
+
+def aleutians(
+    years: tuple[int, int] = (1977, 1993), *, sequence_1986: bool = False
+) -> pd.DataFrame:
+    """Thrust events of the Aleutian arc from Global CMT, after Lu & Wyss (1996).
+
+    The rule: 170°E to 145°W, 48° to 61°N, at most 60 km deep, T axis steeper than 45°, from the
+    first to the last of `years`. Like the paper it leaves out the 1986 sequence (1985-07-17 to
+    1986-10-18, 180° to 172°W); ``sequence_1986=True`` keeps it, marked in a column of that name.
+    Longitudes run from 170 to 215.
+    """
+    events = global_cmt()
+    events["longitude"] = longitude_near(events["longitude"], 180).round(2)
+    events = events[
+        events["time"].dt.year.between(*years)
+        & events["longitude"].between(170, 215)
+        & events["latitude"].between(48, 61)
+        & (events["depth_km"] <= 60)
+    ]
+    events = events[ptb_axes(events["strike"], events["dip"], events["rake"]).t.plunge > 45]
+    in_sequence = events["time"].between(*_SEQUENCE_1986) & events["longitude"].between(180, 188)
+    events = events.assign(sequence_1986=in_sequence) if sequence_1986 else events[~in_sequence]
+    return events.reset_index(drop=True)
+
+
+def alaska_slab() -> pd.DataFrame:
+    """Global CMT events of the slab studied by Lu et al. (1997), up to June 2017.
+
+    The rule: 156° to 145°W, 58.5° to 64.5°N, at least 40 km deep.
+    """
+    events = global_cmt()
+    inside = events["longitude"].between(-156, -145) & events["latitude"].between(58.5, 64.5)
+    return events[inside & (events["depth_km"] >= 40)].reset_index(drop=True)

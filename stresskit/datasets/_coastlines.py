@@ -1,0 +1,41 @@
+"""Coastlines that need no network."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_choice
+from ._download import BUNDLED
+
+
+def coastlines(
+    region: tuple[float, float, float, float] = (-180, 180, -90, 90), *, scale: str = "50m"
+) -> list[NDArray[np.float64]]:
+    """Lines of (longitude, latitude) that reach into `region`: west, east, south, north.
+
+    Longitudes come written as the region's are, so (170, 215, 48, 62) gives the Aleutians in one
+    piece. `scale` is "50m" or "110m", for 1:50 and 1:110 million. Made with Natural Earth.
+    """
+    check_choice("scale", scale, ["50m", "110m"])
+    west, east, south, north = region
+    east += 360 * (east < west)
+    lines, low, high = _all_lines(scale)
+    found = []
+    for turn in range(int((west + 180) // 360), int(np.ceil((east + 180) / 360))):
+        shift = np.array([360.0 * turn, 0.0])
+        inside = ((high + shift >= [west, south]) & (low + shift <= [east, north])).all(axis=1)
+        found += [lines[index] + shift for index in np.flatnonzero(inside)]
+    return found
+
+
+@cache
+def _all_lines(
+    scale: str,
+) -> tuple[list[NDArray[np.float64]], NDArray[np.float64], NDArray[np.float64]]:
+    """The lines, and the corners of each one's bounding box."""
+    with np.load(BUNDLED / "coastlines.npz") as stored:
+        points = np.cumsum(stored[f"steps_{scale}"].T, axis=0) / 100
+        starts = np.append(0, np.cumsum(stored[f"lengths_{scale}"])[:-1])
+    lines = np.split(points, starts[1:])
+    return lines, np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)

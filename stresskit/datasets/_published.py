@@ -1,0 +1,35 @@
+"""The stress tensors that the papers report."""
+
+import pandas as pd
+
+from .._checks import check_choice
+from ..stress import StressTensor
+from ._download import BUNDLED
+
+
+def published_tensors() -> pd.DataFrame:
+    """A row for each published tensor, indexed by paper and name, with it in column `stress`.
+
+    The papers are "ma_1988", "lu_wyss_1996" (Table 1 and the four reference models) and "lu_1997"
+    (Table 1 and the two synthetic sets). `events` and `mean_misfit` are as printed.
+    """
+    table = pd.read_csv(BUNDLED / "published_tensors.csv", dtype={"name": str, "events": "Int64"})
+    table["stress"] = [
+        StressTensor(
+            (row.sigma1_azimuth, row.sigma1_plunge), (row.sigma3_azimuth, row.sigma3_plunge), row.R
+        )
+        for row in table.itertuples()
+    ]
+    return table.set_index(["paper", "name"])
+
+
+def published_stress(paper: str, name: str) -> StressTensor:
+    """One tensor of `published_tensors`.
+
+    >>> print(published_stress("ma_1988", "puget_sound"))
+    σ1 356°/1°, σ3 86°/18°, R 0.60
+    """
+    tensors = published_tensors()["stress"]
+    check_choice("paper", paper, list(tensors.index.unique("paper")))
+    check_choice("name", name, list(tensors[paper].index))
+    return tensors[paper][name]
