@@ -1,0 +1,327 @@
+"""What every app shares: a card, a live picture, a status line and latest-wins background work.
+
+::
+
+    class Example(Panel):
+        def __init__(self):
+            super().__init__()
+            self._picture = Picture(480, 320, alt="A sine wave")
+            self._ax = self._picture.figure.add_subplot()
+            self._slider = slider("Period, s", 1, 10, value=3)
+            self._slider.observe(self._update, "value")
+            self._arrange(row(self._picture, column(self._slider)))
+            self._update()
+
+        def _update(self, _change=None):
+            period = self._slider.value  # read the controls here, not in the background
+            self._worker.submit(lambda: compute(period), self._show)
+
+        def _show(self, answer):
+            with self._picture.redraw():
+                self._ax.clear()
+                self._ax.plot(answer)
+
+A property that hands the answer to the next cell calls ``self._worker.wait()`` first.
+"""
+
+import io
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import anywidget
+import ipywidgets
+import numpy as np
+import PIL.Image
+import traitlets
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from stresskit._progress import report_progress
+
+_HERE = Path(__file__).parent
+_PIXELS_PER_INCH = 90  # on the page: 10-point text is as large as the controls' labels
+_OVERSAMPLING = 1.5  # sharp enough on dense screens, at half the cost of 2
+_PATIENCE_SECONDS = 0.3  # shorter work is neither interrupted nor given a progress bar
+
+# Callbacks, cells and workers run in different threads, and matplotlib is not thread-safe.
+_DRAWING = threading.RLock()
+
+
+class Pointer(NamedTuple):
+    """A "down", "move", "up" or "double" (click), in the data units of the axes it began in."""
+
+    kind: str
+    ax: Axes
+    x: float
+    y: float
+
+
+class Picture(anywidget.AnyWidget):
+    """One matplotlib `figure` for the life of a widget, `width` × `height` pixels on the page.
+
+    pyplot never knows of it, so it cannot leak or show up under a cell. A `layout` of "none"
+    with fixed axes draws about twice as fast as the default.
+    """
+
+    _esm = (_HERE / "_picture.js").read_text(encoding="utf-8")
+    png = traitlets.Bytes().tag(sync=True)
+    size = traitlets.Tuple().tag(sync=True)
+    alt = traitlets.Unicode().tag(sync=True)
+    cursor = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, width: int, height: int, *, alt: str, layout: Any = "constrained") -> None:
+        super().__init__(size=(width, height), alt=alt)
+        self.add_class("sk-frame")
+        inches = width / _PIXELS_PER_INCH, height / _PIXELS_PER_INCH
+        self.figure = Figure(inches, _PIXELS_PER_INCH * _OVERSAMPLING, layout=layout)
+        self._canvas = FigureCanvasAgg(self.figure)
+        self._background: Any = None
+        self._pressed_axes: Axes | None = None
+
+    @contextmanager
+    def redraw(self, *, show: bool = True) -> Iterator[Figure]:
+        """Change the figure inside this block; at its end all of it is drawn, and shown."""
+        with _DRAWING:
+            self._background = None
+            yield self.figure
+            if show:
+                self._draw_background()
+                self._publish()
+
+    @contextmanager
+    def overlay(self) -> Iterator[Figure]:
+        """The quick way: artists added in this block are shown over the figure, then removed.
+
+        The figure itself is not drawn again, so the block must not change the axes' limits.
+        """
+        with _DRAWING:
+            if self._background is None:
+                self._draw_background()
+            kept = set(self._artists())
+            try:
+                yield self.figure
+                self._canvas.restore_region(self._background)
+                for artist in self._artists():
+                    if artist not in kept:
+                        self.figure.draw_artist(artist)
+                self._publish()
+            finally:
+                for artist in set(self._artists()) - kept:
+                    artist.remove()
+
+    def on_pointer(self, callback: Callable[[Pointer], None], cursor: str = "crosshair") -> None:
+        """Call back on presses and drags. The browser sends a move only when the last is done."""
+
+        def receive(_widget: Any, message: dict[str, Any], _buffers: Any) -> None:
+            try:
+                if pointer := self._locate(message["kind"], message["right"], message["up"]):
+                    callback(pointer)
+            finally:
+                self.send("ready")
+
+        self.cursor = cursor
+        self.on_msg(receive)
+
+    def _locate(self, kind: str, right: float, up: float) -> Pointer | None:
+        pixel = self.figure.transFigure.transform((right, up))
+        if kind in ("down", "double"):
+            under = (ax for ax in self.figure.axes if ax.bbox.contains(*pixel))
+            self._pressed_axes = next(under, None)
+        if (ax := self._pressed_axes) is None:
+            return None
+        x, y = ax.transData.inverted().transform(pixel)
+        return Pointer(kind, ax, float(x), float(y))
+
+    def _artists(self) -> list[Any]:
+        artists = (artist for ax in self.figure.axes for artist in ax.get_children())
+        return sorted(artists, key=lambda artist: artist.zorder)
+
+    def _draw_background(self) -> None:
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+
+    def _publish(self) -> None:
+        self.png = png_bytes(PIL.Image.fromarray(np.asarray(self._canvas.buffer_rgba())))
+
+    def __repr__(self) -> str:
+        return f"Picture({self.alt!r})"
+
+
+def png_bytes(image: PIL.Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "png", compress_level=1)
+    return buffer.getvalue()
+
+
+class Status(ipywidgets.HTML):
+    """One line of plain `text`: a hint, progress or an error. Its `kind` says which."""
+
+    text = ""
+    kind = "note"
+
+    def say(self, text: str = "", kind: str = "note", fraction: float | None = None) -> None:
+        """`kind` is "note", "busy" or "error"; a `fraction` adds a progress bar."""
+        self.text, self.kind = text, kind
+        bar = "" if fraction is None else f'<progress value="{fraction:.2f}"></progress>'
+        self.value = f'<div class="sk-status sk-{kind}" role="status">{bar}{escape(text)}</div>'
+
+    def fail(self, error: Exception) -> None:
+        """Show an error without its traceback. A ValueError is written for users already."""
+        plain = isinstance(error, ValueError)
+        self.say(str(error) if plain else f"{type(error).__name__}: {error}", "error")
+
+    def guard(self, callback: Callable[..., Any]) -> Callable[..., None]:
+        """`callback`, with its errors shown here instead of lost in the log."""
+
+        def guarded(*args: Any, **kwargs: Any) -> None:
+            try:
+                if self.kind == "error":
+                    self.say()
+                callback(*args, **kwargs)
+            except Exception as error:
+                self.fail(error)
+
+        return guarded
+
+
+class _Superseded(BaseException):
+    """Unwinds work that nobody waits for, past any ``except Exception``."""
+
+
+class Worker:
+    """Runs jobs in the background, one at a time and in order, skipping all but the latest.
+
+    So an answer never replaces a newer one. A job that is overtaken stops at its next report of
+    progress; a brief one finishes and is shown, which keeps the picture moving during a drag.
+    """
+
+    def __init__(self, status: Status) -> None:
+        self._status = status
+        self._lock = threading.Lock()
+        self._waiting: tuple[Callable[[], Any], Callable[[Any], None], str] | None = None
+        self._thread: threading.Thread | None = None
+
+    def submit(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
+        """Run ``show(work())``, saying `busy` meanwhile. Errors of either go to the status line."""
+        with self._lock:
+            self._waiting = work, show, busy
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._run, name="widget", daemon=True)
+                self._thread.start()
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether a newer job waits behind the running one."""
+        return self._waiting is not None
+
+    def cancel(self) -> None:
+        """Drop the waiting job, and stop the running one if it is long."""
+        if self._thread is not None:
+            self.submit(lambda: None, lambda _: None)
+
+    def wait(self) -> None:
+        """Return when all work is done and shown; at once if called by that work."""
+        while (thread := self._thread) not in (None, threading.current_thread()):
+            with self._lock:  # submit() holds it until the thread has started
+                pass
+            thread.join(0.1)
+
+    def _run(self) -> None:
+        while True:
+            with self._lock:
+                job, self._waiting = self._waiting, None
+                if job is None:
+                    self._thread = None
+                    return
+            self._status.guard(self._do)(*job)
+
+    def _do(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str) -> None:
+        start = reported = time.monotonic()
+
+        def report(label: str, done: int, total: int | None) -> None:
+            nonlocal reported
+            now = time.monotonic()
+            if self.overtaken and now - start > _PATIENCE_SECONDS:
+                raise _Superseded
+            if now - reported > _PATIENCE_SECONDS:
+                reported = now
+                self._status.say(f"{label}…", "busy", done / total if total else None)
+
+        if busy:
+            self._status.say(busy, "busy")
+        try:
+            with report_progress(report):
+                answer = work()
+        except _Superseded:
+            return
+        finally:
+            if self._status.kind == "busy":
+                self._status.say()
+        show(answer)
+
+
+class Panel(ipywidgets.VBox):
+    """Base of controls and apps: a card with a status line and a worker, closed as a whole."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.add_class("sk-panel")
+        self._status = Status()
+        self._worker = Worker(self._status)
+        style = (_HERE / "_style.css").read_text(encoding="utf-8")
+        self._style = ipywidgets.HTML(f"<style>{style}</style>", layout={"display": "none"})
+        self._status.say()
+
+    def _arrange(self, *rows: ipywidgets.Widget) -> None:
+        """Stack `rows` above the status line."""
+        self.children = (self._style, *rows, self._status)
+
+    def close(self) -> None:
+        """Stop its work and release it, with every widget inside it."""
+        if self.comm is not None:
+            self._worker.cancel()
+            close_parts(self)
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: display it in a notebook>"
+
+
+def close_parts(widget: ipywidgets.Widget) -> None:
+    """Close what `widget` holds: ipywidgets keeps every widget alive until it is closed."""
+    for name in widget.keys:
+        value = getattr(widget, name)
+        for part in value if isinstance(value, tuple | list) else [value]:
+            if isinstance(part, ipywidgets.Widget) and part.comm is not None:
+                if not isinstance(part, Panel):
+                    close_parts(part)
+                part.close()
+
+
+def row(*children: ipywidgets.Widget, **layout: str) -> ipywidgets.HBox:
+    """Side by side, wrapping when the page is narrow."""
+    return ipywidgets.HBox(children, layout=layout).add_class("sk-row")
+
+
+def column(*children: ipywidgets.Widget, **layout: str) -> ipywidgets.VBox:
+    """One above the other; in a row it takes the width that is left."""
+    return ipywidgets.VBox(children, layout=layout).add_class("sk-column")
+
+
+def slider(label: str, low: float, high: float, **options: Any) -> ipywidgets.FloatSlider:
+    """A slider that fills its column, and whose label is not cut short."""
+    options = {"style": {"description_width": "110px"}, "layout": {"width": "auto"}, **options}
+    return ipywidgets.FloatSlider(description=label, min=low, max=high, **options)
+
+
+def button(label: str, action: Callable[[], Any], tooltip: str = "") -> ipywidgets.Button:
+    """A button as wide as its label."""
+    widget = ipywidgets.Button(description=label, tooltip=tooltip, layout={"width": "auto"})
+    widget.on_click(lambda _: action())
+    return widget
