@@ -1,0 +1,240 @@
+"""Lines of blank-separated fields, read and written by the million.
+
+hypoDD's files mix two layouts: a ``#`` line for an event or a pair, then its rows. General table
+readers cannot take that in one pass, and Python's formatting would outlast the relocation.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._compile import kernel
+
+Bytes = NDArray[np.uint8]
+Floats = NDArray[np.float64]
+
+_NEWLINE, _BLANK, _HASH, _STAR, _PLUS, _MINUS, _POINT, _ZERO = b"\n #*+-.0"
+_D, _E = b"de"
+_LOWER_CASE = 32
+_POWERS = 10.0 ** np.arange(309)
+_EXACT = 2**53
+_DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?!\S)|,[ \t]*,")
+
+
+class Layout(NamedTuple):
+    """The names of a line's fields. Those after the first `required` may be missing."""
+
+    names: Sequence[str]
+    required: int | None = None
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The fields of all lines of one layout. Text is held as a hash; a missing field is NaN."""
+
+    name: str
+    data: bytes
+    offsets: NDArray[np.int64]
+    fields: Mapping[str, Floats]
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    def words(self, row: int) -> list[str]:
+        start = self.offsets[row]
+        line = self.data[start : self.data.find(b"\n", start)]
+        return [word.decode() for word in re.split(rb"[\0- ]+", line.lstrip(b"#")) if word]
+
+    def fail(self, row: int, cause: str) -> NoReturn:
+        line = self.data.count(b"\n", 0, self.offsets[row]) + 1
+        raise ValueError(f"{self.name}, line {line}: {cause}")
+
+    def reject(self, field: str, bad: NDArray[np.bool_], expected: str) -> None:
+        if bad.any():
+            row = int(bad.argmax())
+            value = self.words(row)[list(self.fields).index(field)]
+            self.fail(row, f"{field} is {value[:40]!r}; it must be {expected}")
+
+    def between(self, field: str, low: float, high: float) -> Floats:
+        values = self.fields[field]
+        self.reject(field, (values < low) | (values > high), f"between {low:g} and {high:g}")
+        return values
+
+    def integers(self, field: str) -> NDArray[np.int64]:
+        values = self.fields[field]
+        bad = (values != np.rint(values)) | (np.abs(values) >= _EXACT)
+        self.reject(field, bad, "a whole number of at most 15 digits")
+        return values.astype(np.int64)
+
+    def labels(self, field: str) -> pd.Categorical:
+        codes, distinct = pd.factorize(self.fields[field])
+        example = np.empty(len(distinct), np.int64)
+        example[codes] = np.arange(len(codes))
+        place = list(self.fields).index(field)
+        names = pd.Index([self.words(row)[place] for row in example], dtype=str)
+        return pd.Categorical.from_codes(codes, names, validate=False)
+
+
+def encode(text: str) -> bytes:
+    """Fortran takes a comma for a blank. One that may be a decimal comma stays, and is refused."""
+    if "," in text and not _DECIMAL_COMMA.search(text):
+        text = text.replace(",", " ")
+    return (text if text.endswith("\n") else text + "\n").encode()
+
+
+def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> Lines:
+    """Read the lines that begin with ``#``, or the others; ``*`` begins a comment."""
+    is_text = np.array([field in ("station", "phase") for field in layout.names])
+    most = data.count(b"#" if headers else b"\n")
+    values, offsets = np.full((len(is_text), most), np.nan), np.empty(most, np.int64)
+    count, bad_field = _scan(np.frombuffer(data, np.uint8), headers, is_text, values, offsets)
+    lines = Lines(
+        name, data, offsets[:count], dict(zip(layout.names, values[:, :count], strict=True))
+    )
+    required = layout.required or len(layout.names)
+    if bad_field >= 0:
+        lines.reject(layout.names[bad_field], np.arange(count) == count - 1, "a number")
+    if (short := np.isnan(values[required - 1, :count])).any():
+        row = int(short.argmax())
+        expected = ", ".join(layout.names[:required])
+        lines.fail(row, f"there are {len(lines.words(row))} fields, not {required}: {expected}")
+    return lines
+
+
+@kernel()
+def _scan(
+    data: Bytes, headers: bool, is_text: NDArray[np.bool_], values: Floats, offsets: NDArray
+) -> tuple[int, int]:
+    """The number of lines read, and the field at which the last one failed, or -1."""
+    at = rows = 0
+    while at < len(data):
+        while data[at] <= _BLANK and data[at] != _NEWLINE:
+            at += 1
+        if data[at] != _NEWLINE and data[at] != _STAR and (data[at] == _HASH) == headers:
+            offsets[rows] = at
+            at += headers
+            for field in range(len(is_text)):
+                while data[at] <= _BLANK and data[at] != _NEWLINE:
+                    at += 1
+                if data[at] == _NEWLINE:
+                    break
+                value, at = _hash(data, at) if is_text[field] else _number(data, at)
+                if not np.isfinite(value):
+                    return rows + 1, field
+                values[field, rows] = value
+            rows += 1
+        while data[at] != _NEWLINE:
+            at += 1
+        at += 1
+    return rows, -1
+
+
+@kernel()
+def _hash(data: Bytes, at: int) -> tuple[float, int]:
+    """FNV-1a of a word, cut to the 53 bits that a float holds."""
+    code = np.uint64(0xCBF29CE484222325)
+    while data[at] > _BLANK:
+        code = (code ^ np.uint64(data[at])) * np.uint64(0x100000001B3)
+        at += 1
+    return float(code & np.uint64(_EXACT - 1)), at
+
+
+@kernel()
+def _number(data: Bytes, at: int) -> tuple[float, int]:
+    """A Fortran real and where it ends; NaN if the word is anything else."""
+    sign = -1.0 if data[at] == _MINUS else 1.0
+    at += data[at] == _MINUS or data[at] == _PLUS
+    mantissa, digits, power, fraction = 0.0, 0, 0, False
+    while True:
+        if _ZERO <= data[at] <= _ZERO + 9:
+            mantissa = 10 * mantissa + (data[at] - _ZERO)
+            digits += 1
+            power -= fraction
+        elif data[at] == _POINT and not fraction:
+            fraction = True
+        else:
+            break
+        at += 1
+    if _D <= data[at] | _LOWER_CASE <= _E:
+        step = -1 if data[at + 1] == _MINUS else 1
+        at += 1 + (data[at + 1] == _MINUS or data[at + 1] == _PLUS)
+        exponent, start = 0, at
+        while _ZERO <= data[at] <= _ZERO + 9 and exponent < 1000:
+            exponent = 10 * exponent + (data[at] - _ZERO)
+            at += 1
+        power += step * exponent
+        digits *= at > start
+    if not digits or data[at] > _BLANK or abs(power) >= len(_POWERS):
+        return np.nan, at
+    return sign * (mantissa / _POWERS[-power] if power < 0 else mantissa * _POWERS[power]), at
+
+
+class Column(NamedTuple):
+    """Numbers with `decimals`, or left-aligned text, in at least `width` characters."""
+
+    values: Any
+    width: int
+    decimals: int | None = None
+
+
+def render(columns: Sequence[Column]) -> Bytes:
+    """A row of bytes for each line. A column widens rather than touch its neighbour."""
+    plans = [_plan(column, int(place > 0)) for place, column in enumerate(columns)]
+    ends = np.cumsum([width for _, width, _ in plans])
+    lines = np.full((len(plans[0][0]), ends[-1] + 1), _BLANK, np.uint8)
+    lines[:, -1] = _NEWLINE
+    for (values, width, decimals), end in zip(plans, ends, strict=True):
+        if decimals is None:
+            lines[:, end - width : end] = values
+        else:
+            _put_numbers(lines, end, values, decimals)
+    return lines
+
+
+def _plan(column: Column, gap: int) -> tuple[NDArray, int, int | None]:
+    values, width, decimals = column
+    if decimals is None:
+        labels = pd.Categorical(values)
+        names = [b" " * gap + str(name).encode() for name in labels.categories]
+        width = max([width, *map(len, names)])
+        table = np.frombuffer(b"".join(name.ljust(width) for name in names), np.uint8)
+        return table.reshape(-1, width).take(labels.codes, 0), width, None
+    scaled = np.rint(np.asarray(values, float) * 10**decimals)
+    ends = [scaled.min(initial=0), scaled.max(initial=0)]
+    if not np.abs(ends).max() < 2**63:
+        raise ValueError(f"{np.abs(ends).max() / 10**decimals:g} does not fit in hypoDD's files")
+    longest = max(len(f"{end / 10**decimals:.{decimals}f}") for end in ends)
+    return scaled.astype(np.int64), max(width, longest + gap), decimals
+
+
+@kernel()
+def _put_numbers(lines: Bytes, end: int, scaled: NDArray[np.int64], decimals: int) -> None:
+    ten = np.uint64(10)
+    for row in range(len(lines)):
+        rest, at, digits = np.uint64(abs(scaled[row])), end - 1, 0
+        while rest or digits <= decimals:
+            lines[row, at] = _ZERO + rest % ten
+            rest //= ten
+            digits += 1
+            at -= 1
+            if digits == decimals:
+                lines[row, at] = _POINT
+                at -= 1
+        if scaled[row] < 0:
+            lines[row, at] = _MINUS
+
+
+def interleave(headers: Bytes, before: NDArray[np.intp], rows: Bytes) -> Bytes:
+    """Put each header `before` the row of that number."""
+    counts = np.diff(before, prepend=0, append=len(rows))
+    runs = np.full(2 * len(counts) - 1, headers.shape[1])
+    runs[::2] = counts * rows.shape[1]
+    is_header = np.repeat(np.arange(len(runs)) % 2 == 1, runs)
+    merged = np.empty(len(is_header), np.uint8)
+    merged[is_header], merged[~is_header] = headers.ravel(), rows.ravel()
+    return merged

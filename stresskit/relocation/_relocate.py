@@ -1,0 +1,111 @@
+"""Double-difference relocation (Waldhauser & Ellsworth, 2000)."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ._model import VelocityModel, check_model
+from ._problem import Fate, NoEventsError, Problem, index_times
+from ._result import Relocation
+from ._settings import DEFAULT_SCHEDULE, IterationSet, Settings
+from ._solution import solve
+from ._tables import event_sites, flag_column, origin_times, station_sites
+
+
+def relocate(
+    catalog: pd.DataFrame,
+    stations: pd.DataFrame,
+    model: VelocityModel,
+    *,
+    catalog_times: pd.DataFrame | None = None,
+    correlation_times: pd.DataFrame | None = None,
+    schedule: Sequence[IterationSet] | None = None,
+    solver: str = "lsqr",
+    start: str = "catalog",
+    air_quakes: str = "hold",
+    min_links: int = 8,
+    cluster: int | None = None,
+    max_centroid_distance_km: float | None = None,
+    min_distance_km: float | None = None,
+    max_distance_km: float | None = None,
+    max_gap: float | None = None,
+) -> Relocation:
+    """Move events until they explain the differences between their travel times.
+
+    Parameters
+    ----------
+    catalog
+        ``event_id``, ``longitude``, ``latitude``, ``depth_km``; optionally ``time``, and the
+        flags ``fix_epicenter``, ``fix_depth`` and ``fix_time``.
+    stations
+        ``station``, ``longitude``, ``latitude``; optionally ``elevation_m``.
+    catalog_times, correlation_times
+        ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s``; optionally ``weight``.
+        ``dt_s`` is the first event's travel time minus the second's, each counted from its origin
+        time in `catalog`. `pair_events` makes the catalogue times.
+    schedule
+        The iterations. By default there are 16: first the picks lead, then the correlation
+        times, and each is cut at 8 robust standard deviations once it has been fitted.
+    solver
+        "lsqr" is damped. "svd" is not, holds each cluster's centroid, and is for small clusters.
+    start
+        From the "catalog" positions, or with all events at their cluster's "centroid".
+    air_quakes
+        An event that would rise above the model's datum can "hold" its depth, or "drop" out.
+    min_links
+        Differential times, of both kinds together, that join two events into a cluster.
+        With 0, all events form one.
+    cluster
+        Relocate only this cluster; they are numbered from 1, largest first.
+    max_centroid_distance_km
+        Leave out stations this far from the centre of the catalogue, or of the cluster.
+    min_distance_km, max_distance_km, max_gap
+        Leave out times by their station's distance from the pair, and pairs by the widest
+        azimuthal gap between their stations, in degrees.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> model = dd.VelocityModel([0, 4], [4.5, 6.0])
+    >>> scene = dd.simulate_times(dd.simulate_fault(40, seed=0), dd.simulate_network(12), model)
+    >>> result = dd.relocate(
+    ...     scene.catalog, scene.stations, model, correlation_times=scene.correlation_times
+    ... )
+    >>> bool(dd.compare_locations(result.catalog, scene.truth).distance_m.median() < 30)
+    True
+    """
+    settings = Settings(
+        schedule=DEFAULT_SCHEDULE if schedule is None else schedule,
+        solver=solver,
+        start=start,
+        air_quakes=air_quakes,
+        min_links=min_links,
+        cluster=cluster,
+        max_centroid_distance_km=max_centroid_distance_km,
+        min_distance_km=min_distance_km,
+        max_distance_km=max_distance_km,
+        max_gap=max_gap,
+    )
+    events, receivers = event_sites(catalog), station_sites(stations)
+    catalog = catalog.assign(time=origin_times(catalog)) if "time" in catalog else catalog.copy()
+    datum = check_model(model).top_km[0]
+    if above := int((events.places[:, 2] < datum).sum()):
+        warnings.warn(
+            f"{above:,} events lie above the model's first top, at {datum:g} km, and start just "
+            "below it. A negative first top lets events lie above sea level.",
+            stacklevel=2,
+        )
+    flags = ["fix_epicenter", "fix_epicenter", "fix_depth", "fix_time"]
+    free = ~np.column_stack([flag_column(catalog, name) for name in flags])
+    tables = {"correlation": correlation_times, "catalog": catalog_times}
+    times = index_times(tables, events, receivers)
+    problem = Problem(events, free, receivers, times, model, settings)
+    solution = solve(problem, label="Relocating")
+    result = Relocation(catalog, problem, solution)
+    if not (solution.event_fate == Fate.KEPT).any():
+        counts = result.lost["reason"].value_counts()
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+        raise NoEventsError(f"all {len(catalog):,} were lost ({reasons})", counts.index[0])
+    return result

@@ -1,0 +1,78 @@
+"""Which differential times to use, and which events they join into clusters."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ._earth import Floats, Indices, centroid, courses, distances_from, separations
+from ._problem import Fate, Problem, number_pairs
+
+
+def select(problem: Problem, fate: NDArray[np.int8]) -> Indices:
+    """Mark the times to drop in `fate`; return each event's cluster, from 1, or 0 for none."""
+    times, settings = problem.times, problem.settings
+    pair, one, two = number_pairs(times.first, times.second)
+
+    def drop(rows: NDArray[np.bool_], reason: Fate) -> None:
+        fate[rows & (fate == Fate.KEPT)] = reason
+
+    drop(far_stations(problem, problem.events.places)[times.station], Fate.STATION_DISTANCE)
+    opening, apart = settings.schedule[0], separations(problem.events.places, one, two)
+    for kind, weighting in enumerate([opening.correlation, opening.catalog]):
+        if weighting.max_separation_km:
+            too_far = (apart > weighting.max_separation_km)[pair]
+            drop(too_far & (times.kind // 2 == kind), Fate.SEPARATION)
+    if settings.min_distance_km or settings.max_distance_km or settings.max_gap:
+        distance, east, north = _from_lower_id(problem)
+        drop(distance < (settings.min_distance_km or 0), Fate.STATION_DISTANCE)
+        drop(distance > (settings.max_distance_km or np.inf), Fate.STATION_DISTANCE)
+        if settings.max_gap:
+            kept = fate == Fate.KEPT
+            gaps = _widest_gaps(pair[kept], np.degrees(np.arctan2(east, north))[kept], len(one))
+            drop((gaps > settings.max_gap)[pair], Fate.AZIMUTHAL_GAP)
+
+    links = np.bincount(pair[fate == Fate.KEPT], minlength=len(one))
+    linked = links >= max(settings.min_links, 1)
+    cluster = _clusters(len(problem.free), one[linked], two[linked], settings.min_links == 0)
+    drop(((cluster[one] != cluster[two]) | (cluster[one] == 0))[pair], Fate.TOO_FEW_LINKS)
+    if settings.cluster is not None:
+        drop((cluster[one] != settings.cluster)[pair], Fate.OTHER_CLUSTER)
+    return cluster
+
+
+def far_stations(problem: Problem, places: Floats) -> NDArray[np.bool_]:
+    """The stations that are too far from the centre of some events."""
+    limit = problem.settings.max_centroid_distance_km or np.inf
+    return distances_from(centroid(places), problem.stations.places) > limit
+
+
+def _from_lower_id(problem: Problem) -> Floats:
+    rank, times = pd.factorize(problem.events.names, sort=True)[0], problem.times
+    event = np.where(rank[times.first] < rank[times.second], times.first, times.second)
+    return courses(problem.events.places, problem.stations.places, event, times.station)
+
+
+def _widest_gaps(pair: Indices, azimuth: Floats, pairs: int) -> Floats:
+    order = np.lexsort((azimuth, pair))
+    pair, azimuth = pair[order], azimuth[order]
+    starts = np.flatnonzero(np.diff(pair, prepend=-1))
+    ends = np.flatnonzero(np.diff(pair, append=-1))
+    gap = np.diff(azimuth, append=0.0)
+    gap[ends] = azimuth[starts] + 360 - azimuth[ends]
+    widest = np.zeros(pairs)
+    np.maximum.at(widest, pair, gap)
+    return widest
+
+
+def _clusters(events: int, one: Indices, two: Indices, merge: bool) -> Indices:
+    """Connected components, numbered from the largest."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(one), bool), (one, two)), shape=(events, events))
+    component = connected_components(graph, directed=False)[1]
+    size = np.bincount(component)
+    number = np.empty(len(size), np.int32)
+    number[np.argsort(-size, kind="stable")] = 1 if merge else np.arange(1, len(size) + 1)
+    number[size < 2] = 0
+    return number[component]

@@ -1,0 +1,246 @@
+"""How much a relocation depends on its stations, its events, its model and its noise."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import check_choice, check_count
+from .._display import Displayed
+from .._executor import Executor, run_tasks
+from .._threads import blocks, thread_map
+from ._compare import OFFSET_COLUMNS
+from ._earth import Floats, offsets_m
+from ._model import VelocityModel
+from ._problem import Fate, Problem
+from ._result import ERROR_COLUMNS, Relocation
+from ._solution import Solution, solve
+
+_STD_COLUMNS = ["east_std_m", "north_std_m", "depth_std_m"]
+_MOST_TASKS = 32  # each task carries the differential times to its worker
+Run = tuple[Floats, dict[str, float]]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sensitivity(Displayed):
+    """The scatter of the relocated events over repeated runs.
+
+    Attributes
+    ----------
+    test
+        What was varied.
+    std_m
+        The standard deviation ``east``, ``north`` and in ``depth`` of all positions about their
+        event's mean: the measure of Hutchinson (2015).
+    events
+        A row for each relocated event: the number of ``runs`` that kept it, and its
+        ``east_std_m``, ``north_std_m`` and ``depth_std_m``. The station jackknife and the
+        bootstrap add ``east_error_m``, ``north_error_m`` and ``depth_error_m``: standard errors of
+        its position within its cluster.
+    runs
+        A row a run: what was varied, the events ``relocated``, the ``air_quakes``, and the final
+        ``catalog_rms_s`` and ``correlation_rms_s``.
+    locations
+        A row for each ``run`` and event that it kept: ``longitude``, ``latitude``, ``depth_km``,
+        and ``east_m``, ``north_m`` and ``down_m`` from the relocation that was tested.
+    """
+
+    test: str
+    std_m: pd.Series
+    events: pd.DataFrame
+    runs: pd.DataFrame
+    locations: pd.DataFrame
+
+    def _summary(self) -> dict[str, str]:
+        def by_axis(values: Iterable[float]) -> str:
+            return "{:,.1f} m east, {:,.1f} m north, {:,.1f} m in depth".format(*values)
+
+        fewest, most = self.runs["relocated"].min(), self.runs["relocated"].max()
+        summary = {
+            "Test": f"{self.test}, {len(self.runs):,} runs",
+            "Events a run": f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}",
+            "Standard deviation": by_axis(self.std_m),
+        }
+        if ERROR_COLUMNS[0] in self.events:
+            summary["Median standard error"] = by_axis(self.events[ERROR_COLUMNS].median())
+        return summary
+
+
+def jackknife(
+    result: Relocation,
+    *,
+    leave_out: str = "station",
+    only: Iterable[Any] | None = None,
+    executor: Executor | None = None,
+) -> Sensitivity:
+    """Repeat a relocation without each "station", or each "event", in turn.
+
+    `only` names the stations or events to leave out, when all would take too long.
+
+    Runs that share all stations but one scatter far less than the error of a position. The
+    standard errors therefore multiply that scatter by √(n − 1), for n stations. They are given
+    only when every station was left out.
+    """
+    check_choice("leave_out", leave_out, ["station", "event"])
+    problem, solution = _parts(result)
+    by_station = leave_out == "station"
+    names = problem.stations.names if by_station else problem.events.names
+    if by_station:
+        chosen = np.unique(problem.times.station[solution.fate == Fate.KEPT])
+    else:
+        chosen = np.flatnonzero(solution.event_fate == Fate.KEPT)
+    if only is not None:
+        wanted = [only] if isinstance(only, str) else list(only)
+        chosen = names.get_indexer(wanted)
+        if (chosen < 0).any():
+            raise ValueError(f"There is no {leave_out} {wanted[int(chosen.argmin())]!r}")
+    test = f"Leave out each {leave_out}"
+    work = partial(_without_station if by_station else _without_event, problem)
+    runs = _repeat(work, chosen.tolist(), executor, test)
+    varied = {"station" if by_station else "event_id": names[chosen]}
+    inflate = _jackknife_factor if by_station and only is None else None
+    return _summarize(result, test, varied, runs, inflate)
+
+
+def resample(
+    result: Relocation,
+    *,
+    bootstrap: int = 100,
+    seed: int | None = 0,
+    executor: Executor | None = None,
+) -> Sensitivity:
+    """Repeat a relocation `bootstrap` times with noise drawn from its own residuals.
+
+    One bad pick spoils every differential time that is made from it, so residuals are not drawn
+    one by one. Each run keeps or reverses, at random, all the residuals of a station and phase
+    together (a wild cluster bootstrap).
+    """
+    check_count("bootstrap", bootstrap, 2)
+    problem, solution = _parts(result)
+    seeds = np.random.SeedSequence(seed).spawn(bootstrap)
+    work = partial(_with_new_noise, problem, np.nan_to_num(solution.residual))
+    runs = _repeat(work, seeds, executor, "Bootstrap")
+    return _summarize(result, "Bootstrap", {}, runs, np.ones_like)
+
+
+def sweep_velocity(
+    result: Relocation,
+    vp_km_s: Iterable[float],
+    *,
+    layer: int = 0,
+    executor: Executor | None = None,
+) -> Sensitivity:
+    """Repeat a relocation with each P speed in one `layer` (0 is the top); vp/vs stays."""
+    problem, _ = _parts(result)
+    speeds = list(problem.model.vp_km_s)
+    if check_count("layer", layer) >= len(speeds):
+        raise ValueError(f"layer is {layer}; the model has layers 0 to {len(speeds) - 1}")
+    models = [
+        replace(problem.model, vp_km_s=[*speeds[:layer], speed, *speeds[layer + 1 :]])
+        for speed in (vp_km_s if isinstance(vp_km_s, Iterable) else [vp_km_s])
+    ]
+    test = f"Speed of layer {layer}"
+    runs = _repeat(partial(_with_model, problem), models, executor, test)
+    return _summarize(result, test, {"vp_km_s": [m.vp_km_s[layer] for m in models]}, runs, None)
+
+
+def _parts(result: Relocation) -> tuple[Problem, Solution]:
+    if not isinstance(result, Relocation):
+        raise ValueError(f"result must be what relocate returns, not {type(result).__name__}")
+    return result._problem, result._solution
+
+
+def _without_station(problem: Problem, station: int) -> Run:
+    return _run(problem, problem.times.station == station)
+
+
+def _without_event(problem: Problem, event: int) -> Run:
+    return _run(problem, (problem.times.first == event) | (problem.times.second == event))
+
+
+def _with_model(problem: Problem, model: VelocityModel) -> Run:
+    return _run(replace(problem, model=model))
+
+
+def _with_new_noise(problem: Problem, residual: Floats, seed: np.random.SeedSequence) -> Run:
+    times = problem.times
+    reverse = np.random.default_rng(seed).integers(2, size=(len(problem.stations.names), 2))
+    dt = times.dt - 2 * residual * reverse[times.station, times.kind % 2]
+    return _run(replace(problem, times=times._replace(dt=dt)))
+
+
+def _run(problem: Problem, left_out: NDArray[np.bool_] | None = None) -> Run:
+    solution = solve(problem, left_out)
+    rms = solution.rms(problem)
+    return solution.places, {
+        "relocated": int((solution.event_fate == Fate.KEPT).sum()),
+        "air_quakes": int(solution.in_air.sum()),
+        "catalog_rms_s": rms["catalog"],
+        "correlation_rms_s": rms["correlation"],
+    }
+
+
+def _repeat(
+    work: Callable[[Any], Run], cases: Sequence[Any], executor: Executor | None, label: str
+) -> list[Run]:
+    if not cases:
+        raise ValueError(f"{label}: there is nothing to vary")
+    if executor is None:
+        return thread_map(work, cases, label)
+    batches = [cases[part] for part in blocks(len(cases), -(-len(cases) // _MOST_TASKS))]
+    done = run_tasks(partial(_each, work), batches, executor, label)
+    return [run for batch in done for run in batch]
+
+
+def _each(work: Callable[[Any], Run], cases: Sequence[Any]) -> list[Run]:
+    return [work(case) for case in cases]
+
+
+def _jackknife_factor(runs: Floats) -> Floats:
+    """Turns a sample standard deviation into the jackknife's standard error."""
+    return (runs - 1) / np.sqrt(np.maximum(runs, 1))
+
+
+def _summarize(
+    result: Relocation,
+    test: str,
+    varied: dict[str, Any],
+    runs: list[Run],
+    inflate: Callable[[Floats], Floats] | None,
+) -> Sensitivity:
+    problem, solution = _parts(result)
+    relocated = np.flatnonzero(solution.event_fate == Fate.KEPT)
+    places = np.array([each[relocated] for each, _ in runs])
+    run, event = np.nonzero(np.isfinite(places[..., 0]))
+    offsets = pd.DataFrame(
+        offsets_m(places[run, event], solution.places[relocated[event]]), columns=OFFSET_COLUMNS
+    )
+
+    def std_by_event(values: pd.DataFrame) -> Floats:
+        return values.groupby(event).std().reindex(range(len(relocated))).to_numpy()
+
+    count = np.bincount(event, minlength=len(relocated))
+    events = result.catalog[["event_id"]].assign(runs=count)
+    events[_STD_COLUMNS] = std_by_event(offsets)
+    if inflate is not None:
+        shift = offsets.groupby([run, solution.cluster[relocated[event]]]).transform("mean")
+        events[ERROR_COLUMNS] = std_by_event(offsets - shift) * inflate(count * 1.0)[:, None]
+    about_mean = offsets - offsets.groupby(event).transform("mean")
+    where = {
+        "run": run,
+        "event_id": problem.events.names[relocated[event]],
+        **result._place_columns(places[run, event]),
+    }
+    return Sensitivity(
+        test=test,
+        std_m=about_mean.std().set_axis(["east", "north", "depth"]).rename("std_m"),
+        events=events,
+        runs=pd.DataFrame(varied)
+        .join(pd.DataFrame([f for _, f in runs]), how="right")
+        .rename_axis("run"),
+        locations=pd.DataFrame(where).join(offsets),
+    )
