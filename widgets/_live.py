@@ -21,7 +21,7 @@
                 self._ax.clear()
                 self._ax.plot(answer)
 
-A property that hands the answer to the next cell calls ``self._worker.wait()`` first.
+The next cell gets the answer from an `Answer` trait, or after ``self._worker.wait()``.
 """
 
 import io
@@ -48,6 +48,7 @@ _HERE = Path(__file__).parent
 _PIXELS_PER_INCH = 90  # on the page: 10-point text is as large as the controls' labels
 _OVERSAMPLING = 1.5  # sharp enough on dense screens, at half the cost of 2
 _PATIENCE_SECONDS = 0.3  # shorter work is neither interrupted nor given a progress bar
+_REST_SECONDS = 0.3  # controls that are still for this long have been released
 
 # Callbacks, cells and workers run in different threads, and matplotlib is not thread-safe.
 _DRAWING = threading.RLock()
@@ -194,6 +195,13 @@ class _Superseded(BaseException):
     """Unwinds work that nobody waits for, past any ``except Exception``."""
 
 
+class _Job(NamedTuple):
+    work: Callable[[], Any]
+    show: Callable[[Any], None]
+    busy: str
+    refines: bool = False
+
+
 class Worker:
     """Runs jobs in the background, one at a time and in order, skipping all but the latest.
 
@@ -203,17 +211,25 @@ class Worker:
 
     def __init__(self, status: Status) -> None:
         self._status = status
-        self._lock = threading.Lock()
-        self._waiting: tuple[Callable[[], Any], Callable[[Any], None], str] | None = None
+        self._changed = threading.Condition()
+        self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
+        self._awaited = False
 
     def submit(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
         """Run ``show(work())``, saying `busy` meanwhile. Errors of either go to the status line."""
-        with self._lock:
-            self._waiting = work, show, busy
+        with self._changed:
+            self._waiting = _Job(work, show, busy)
+            self._changed.notify_all()
             if self._thread is None:
                 self._thread = threading.Thread(target=self._run, name="widget", daemon=True)
                 self._thread.start()
+
+    def refine(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
+        """For a job's `show`: follow its quick answer with a full one, once the controls rest."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.overtaken or self._awaited, _REST_SECONDS)
+            self._waiting = self._waiting or _Job(work, show, busy, refines=True)
 
     @property
     def overtaken(self) -> bool:
@@ -227,43 +243,56 @@ class Worker:
 
     def wait(self) -> None:
         """Return when all work is done and shown; at once if called by that work."""
-        while (thread := self._thread) not in (None, threading.current_thread()):
-            with self._lock:  # submit() holds it until the thread has started
-                pass
-            thread.join(0.1)
+        with self._changed:
+            while self._thread not in (None, threading.current_thread()):
+                self._awaited = True
+                self._changed.notify_all()
+                self._changed.wait(0.1)
 
     def _run(self) -> None:
         while True:
-            with self._lock:
+            with self._changed:
                 job, self._waiting = self._waiting, None
                 if job is None:
-                    self._thread = None
+                    self._thread, self._awaited = None, False
+                    self._changed.notify_all()
                     return
-            self._status.guard(self._do)(*job)
+            self._status.guard(self._do)(job)
 
-    def _do(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str) -> None:
+    def _do(self, job: _Job) -> None:
         start = reported = time.monotonic()
 
         def report(label: str, done: int, total: int | None) -> None:
             nonlocal reported
             now = time.monotonic()
-            if self.overtaken and now - start > _PATIENCE_SECONDS:
+            if self.overtaken and (job.refines or now - start > _PATIENCE_SECONDS):
                 raise _Superseded
             if now - reported > _PATIENCE_SECONDS:
                 reported = now
                 self._status.say(f"{label}…", "busy", done / total if total else None)
 
-        if busy:
-            self._status.say(busy, "busy")
+        if job.busy:
+            self._status.say(job.busy, "busy")
         try:
             with report_progress(report):
-                answer = work()
+                answer = job.work()
         except _Superseded:
             return
         finally:
             if self._status.kind == "busy":
                 self._status.say()
-        show(answer)
+        if not (job.refines and self.overtaken):
+            job.show(answer)
+
+
+class Answer(traitlets.Any):
+    """A trait of a Panel that its worker sets. Reading it waits, so it is never out of date."""
+
+    read_only = True
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        obj._worker.wait()
+        return super().get(obj, cls)
 
 
 class Panel(ipywidgets.VBox):
