@@ -1,0 +1,225 @@
+"""Which column of a table plays which role, and in what unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+from ._spellings import TIME_NEIGHBOURS, UNITS, Vocabulary
+
+Columns = Mapping[Any, Any] | Sequence[str] | None
+
+_BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]")
+_NOT_THE_VALUE = re.compile(r"err|unc|std|sigma|type|±")
+# ComCat puts the contributor and the product first, as in us_Mww_np1_strike and tensor-mrr.
+_PREFIXED = re.compile(r"[\w-]+?[_-]((?:np|nodal-plane-)[12][_-]\w+|m[rtp][rtp])", re.IGNORECASE)
+_SECOND_PLANE = ("strike", "dip_direction", "dip", "rake")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` is what the header adds to the name. `rivals` are columns with as good a claim."""
+
+    role: str
+    name: str
+    unit: str = ""
+    rank: tuple[int, int] = (0, 0)
+    rivals: tuple[str, ...] = ()
+    others: tuple["Column", ...] = ()
+
+    def factor(self, units: Mapping[str, float]) -> float:
+        """The factor of whichever of `units` the header names; 1 if it names none."""
+        return next((units[word] for word in _words(self.unit) if word in units), 1.0)
+
+    def has_unit(self, units: Mapping[str, float]) -> bool:
+        return any(word in units for word in _words(self.unit))
+
+    def settled(self, source: str) -> "Column":
+        if self.rivals:
+            raise ValueError(
+                f"{source}: {', '.join(map(repr, [self.name, *self.rivals]))} could each be "
+                f"{self.role}. Say which, as in columns={{{self.name!r}: {self.role!r}}}"
+            )
+        return self
+
+
+@dataclass
+class Naming:
+    """A vocabulary, and the user's ``columns=``, which overrides it."""
+
+    vocabulary: Vocabulary
+    columns: Columns = None
+    _roles: dict[str, tuple[str, int]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        given = self.columns
+        if isinstance(given, str) or not (given is None or hasattr(given, "__len__")):
+            raise ValueError(
+                f"columns is {given!r}; it must be a list of all the columns' names, or a "
+                "dictionary from the file's names to stresskit's"
+            )
+        self._roles = {}
+        for role, spellings in self.vocabulary.items():
+            for rank, spelling in enumerate(spellings):
+                self._roles.setdefault(spelling, (role, rank))
+
+    @property
+    def listed(self) -> list[str] | None:
+        """The names of all the columns, if the user listed them."""
+        given = self.columns
+        return None if given is None or isinstance(given, Mapping) else list(map(str, given))
+
+    def recognised(self, names: Sequence[str]) -> int:
+        """How many of a line's cells look like column names."""
+        given = self.columns if isinstance(self.columns, Mapping) else {}
+        keys = {_key(str(name)) for pair in given.items() for name in pair}
+        return sum(self._match(name) is not None or _key(name) in keys for name in names if name)
+
+    def renamed(self, names: Sequence[str], source: str) -> dict[str, str]:
+        """The user's name for each column that they named."""
+        if (listed := self.listed) is not None:
+            if len(listed) != len(names):
+                raise ValueError(
+                    f"columns= lists {len(listed)} names, but {source} has {len(names)} columns. "
+                    "List them all, or pass a dictionary from the file's names to stresskit's"
+                )
+            return dict(zip(names, listed, strict=True))
+        renamed = {}
+        for old, new in (self.columns if isinstance(self.columns, Mapping) else {}).items():
+            found, reverse = _find(old, names), _find(new, names)
+            # {"strike": "Az"} can only mean {"Az": "strike"}.
+            if reverse and old in self.vocabulary and not (found and self._match(str(new))):
+                found, new = reverse, old
+            if found is None:
+                raise ValueError(
+                    f"columns= names {old!r}, but the columns of {source} are {listing(names)}"
+                )
+            renamed[found] = str(new)
+        return renamed
+
+    def roles(
+        self, names: Sequence[str], source: str, units: Mapping[str, str] | None = None
+    ) -> dict[str, Column]:
+        """The best column for each role that some column can play."""
+        renamed = self.renamed(names, source)
+        labels = [renamed.get(name, _without_count(name, names)) for name in names]
+        matches = _with_time_parts([self._match(label) for label in labels], labels)
+        claims: dict[str, list[Column]] = {}
+        for name, label, match in zip(names, labels, matches, strict=True):
+            if match is None:
+                continue
+            column = replace(match, name=name, unit=f"{match.unit} {(units or {}).get(name, '')}")
+            if name in renamed:
+                own = self._match(name) if self.listed is None else None
+                # Calling "Depth (m)" depth_km asks for km; it does not deny the metres.
+                keeps = own and own.role == label and label not in ("time", "date")
+                unit = f"{own.unit} {column.unit}" if own and keeps else column.unit
+                column = replace(column, unit=unit, rank=(-1, column.rank[1]))
+            claims.setdefault(column.role, []).append(column)
+        _split_repeated_planes(claims)
+        return {role: _best(columns) for role, columns in claims.items()}
+
+    def _match(self, label: str) -> Column | None:
+        if label in self.vocabulary:
+            return Column(label, label, rank=(0, -1))
+        prefixed = _PREFIXED.fullmatch(label)
+        bare, brackets = _BRACKETS.sub(" ", label), " ".join(_BRACKETS.findall(label))
+        readings = [(_key(bare), "")] if not brackets else []
+        if re.fullmatch(r"[(\[](?:[12ab]|np[12]|aux\w*)[)\]].*", brackets, re.IGNORECASE):
+            readings.append((_key(bare + _words(brackets)[0]), brackets))
+        elif brackets and not _NOT_THE_VALUE.search(brackets.lower()):
+            readings.append((_key(bare), brackets))
+        else:
+            bare = "" if brackets else bare
+        words, unit = _words(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", bare)), brackets
+        while len(words) > 1 and (words[-1] in UNITS or words[-1] == "in"):
+            unit = f"{words.pop()} {unit}"
+            readings.append(("".join(words), unit))
+        readings += [(_key(bare).removesuffix("km"), "km")]
+        readings += [(_key(prefixed[1]), "")] if prefixed else []
+        for key, unit in readings:
+            if key in self._roles:
+                role, rank = self._roles[key]
+                return Column(role, label, unit, (0, rank))
+        return None
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text.replace("º", "°")).lower())
+
+
+def _key(text: str) -> str:
+    return "".join(_words(text))
+
+
+def _find(wanted: Any, names: Sequence[str]) -> str | None:
+    if str(wanted) in names:
+        return str(wanted)
+    if isinstance(wanted, int):
+        return names[wanted] if 0 <= wanted < len(names) else None
+    return next((name for name in names if _key(name) == _key(str(wanted)) != ""), None)
+
+
+def listing(names: Sequence[str]) -> str:
+    shown = ", ".join(repr(name[:40]) for name in names[:40])
+    return shown + (", ..." if len(names) > 40 else "")
+
+
+def unique_names(names: Sequence[Any]) -> list[str]:
+    """Names as pandas makes them distinct: dip, dip.1, dip.2."""
+    unique: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        base = candidate = str(name).strip() or f"column_{position}"
+        count = 0
+        while candidate in unique:
+            count += 1
+            candidate = f"{base}.{count}"
+        unique[candidate] = None
+    return list(unique)
+
+
+def _without_count(name: str, names: Sequence[str]) -> str:
+    base, _, count = name.rpartition(".")
+    return base if count.isdigit() and base in names else name
+
+
+def _with_time_parts(matches: list[Column | None], labels: list[str]) -> list[Column | None]:
+    """Runs such as ``yr mo dy hr mn sc``, whose short names mean nothing alone."""
+    parts = list(TIME_NEIGHBOURS)
+
+    def could_be(at: int, part: str) -> bool:
+        match = matches[at] if at < len(labels) else None
+        short = at < len(labels) and _key(labels[at]) in TIME_NEIGHBOURS[part]
+        return short or (match is not None and match.role == part)
+
+    runs = [parts[:3], parts[2::-1], ["month", "day", "year"], parts[3:], parts[3:5], parts[4:]]
+    for run in runs:
+        for start in range(len(labels)):
+            if all(could_be(start + step, part) for step, part in enumerate(run)):
+                for at, part in enumerate(run, start):
+                    match = matches[at]
+                    if match is None or match.role != part:
+                        matches[at] = Column(part, labels[at])
+    return matches
+
+
+def _split_repeated_planes(claims: dict[str, list[Column]]) -> None:
+    """``strike dip rake strike dip rake`` is two planes."""
+    twice = [
+        role
+        for role in _SECOND_PLANE
+        if len(claims.get(role, ())) == 2
+        and all(first.rank == second.rank for first, second in pairwise(claims[role]))
+        and f"{role}2" not in claims
+    ]
+    if "dip" in twice and len(twice) > 1:
+        for role in twice:
+            claims[f"{role}2"] = [replace(claims[role].pop(), role=f"{role}2")]
+
+
+def _best(columns: list[Column]) -> Column:
+    best, *others = sorted(columns, key=lambda column: column.rank)
+    rivals = tuple(other.name for other in others if other.rank == best.rank)
+    return replace(best, rivals=rivals, others=tuple(others))
