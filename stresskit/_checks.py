@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import secrets
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -71,3 +72,15 @@ def _range_in_words(low: float, high: float) -> str:
     if high == math.inf:
         return f"at least {low:g}"
     return f"at most {high:g}" if low == -math.inf else f"between {low:g} and {high:g}"
+
+
+def check_level(name: str, value: Any) -> float:
+    """A confidence or significance level."""
+    if not 0 < check_number(name, value) < 1:
+        raise ValueError(f"{name} is {value}; it must be a fraction between 0 and 1, such as 0.95")
+    return float(value)
+
+
+def resolve_seed(seed: Any) -> int:
+    """The user's seed, or a fresh one that a result can record."""
+    return secrets.randbits(32) if seed is None else check_count("seed", seed)

@@ -34,6 +34,16 @@ def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[Functio
     return decorate
 
 
+def lane_function(function: Function) -> Function:
+    """Compile a scalar helper of a loop that must vectorise. Only kernels can call it.
+
+    LLVM inlines it, which compiles several times faster than numba's own inlining.
+    """
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiler = numba.njit(fastmath=True, error_model="numpy", forceinline=True, **options)
+    return cast(Function, compiler(function))
+
+
 class _CompileNotice(event.Listener):
     """Explains the pause of a first call, once a process."""
 

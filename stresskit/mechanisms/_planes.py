@@ -36,6 +36,15 @@ def catalog_planes(catalog: pd.DataFrame) -> Plane:
     )
 
 
+def has_mechanism(catalog: pd.DataFrame) -> NDArray[np.bool_]:
+    """False for the only rows that may lack one: those of weight 0, as a failed fit leaves them."""
+    require_columns(catalog, Plane._fields)
+    if "weight" not in catalog:
+        return np.ones(len(catalog), bool)
+    blank = catalog[list(Plane._fields)].isna().any(axis=1).to_numpy()
+    return ~(blank & (numeric_column(catalog, "weight", 0) == 0))
+
+
 def normal_and_slip(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[Floats, Floats]:
     """The unit normal into the hanging wall, and that wall's slip: north, east, down."""
     strike, dip, rake = np.radians(

@@ -5,7 +5,12 @@ from .._lazy import lazy_exports
 __getattr__, __dir__, __all__ = lazy_exports(
     __name__,
     {
+        "_comparison": ["Comparison"],
+        "_confidence": ["ConfidenceRegion"],
+        "_forward": ["possible_sigma1", "resolved_shear", "simulate_mechanisms"],
+        "_inversion": ["Inversion", "invert"],
         "_linear": ["LinearInversion", "invert_linear"],
+        "_misfit": ["misfit"],
         "_tensor": ["StressTensor"],
     },
 )

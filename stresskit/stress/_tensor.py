@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._checks import check_number
@@ -30,7 +31,7 @@ class StressTensor(Displayed):
     R: float
 
     def __init__(self, sigma1: tuple[float, float], sigma3: tuple[float, float], R: float) -> None:
-        first, third = _checked_axis("sigma1", sigma1), _checked_axis("sigma3", sigma3)
+        first, third = checked_axis("sigma1", sigma1), checked_axis("sigma3", sigma3)
         cosine = first.vector @ third.vector
         if abs(cosine) > np.cos(np.radians(1)):
             raise ValueError(f"sigma1 {sigma1} and sigma3 {sigma3} are parallel")
@@ -127,7 +128,7 @@ def check_stress(stress: Any, name: str = "stress") -> StressTensor:
     return stress
 
 
-def _checked_axis(name: str, axis: Any) -> Axis:
+def checked_axis(name: str, axis: Any) -> Axis:
     try:
         azimuth, plunge = axis
     except (TypeError, ValueError):
@@ -135,3 +136,11 @@ def _checked_axis(name: str, axis: Any) -> Axis:
     azimuth = check_number(f"The azimuth of {name}", azimuth)
     plunge = check_number(f"The plunge of {name}, given as (azimuth, plunge),", plunge, -90, 90)
     return Axis((azimuth + 180 * (plunge < 0)) % 360 % 360, abs(plunge))
+
+
+def tensor_table(axes: Floats, ratios: ArrayLike) -> pd.DataFrame:
+    """A row a tensor, from its axes as `StressTensor.axes` has them, and its R."""
+    columns = {}
+    for number, name in enumerate(AXIS_NAMES):
+        columns[f"{name}_azimuth"], columns[f"{name}_plunge"] = Axis.from_vector(axes[:, number])
+    return pd.DataFrame({**columns, "R": ratios})

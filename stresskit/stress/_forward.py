@@ -1,0 +1,112 @@
+"""The forward problem: the slip that a stress drives, and the stresses that allow a slip."""
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_count, check_number, resolve_seed
+from ..mechanisms._axes import Axis, Floats
+from ..mechanisms._planes import catalog_planes, normal_and_slip, plane_from_vectors
+from . import _quaternions as quaternions
+from ._grid import Grid
+from ._misfit import RATIO_LIMITS
+from ._tensor import StressTensor, check_stress
+
+
+def shear_vectors(stress: StressTensor, normal: Floats) -> Floats:
+    """The shear on planes, as a share of the greatest, (σ1 − σ3) / 2."""
+    traction = normal @ stress.matrix
+    return 2 * (traction - np.sum(traction * normal, axis=-1, keepdims=True) * normal)
+
+
+def resolved_shear(catalog: pd.DataFrame, stress: StressTensor) -> pd.DataFrame:
+    """The shear on each event's given plane: its `rake`, and its size `shear`, from 0 to 1.
+
+    A plane with no shear has a rake of NaN.
+
+    >>> plane = pd.DataFrame({"strike": [90], "dip": [45], "rake": [0]})
+    >>> resolved_shear(plane, StressTensor((0, 0), (0, 90), R=0.5)).round(6)
+       rake  shear
+    0  90.0    1.0
+    """
+    strike, dip, _ = catalog_planes(catalog)
+    normal, along = normal_and_slip(strike, dip, 0)
+    shear = shear_vectors(check_stress(stress), normal)
+    size = np.linalg.norm(shear, axis=1)
+    rake = np.arctan2(np.sum(shear * np.cross(normal, along), 1), np.sum(shear * along, 1))
+    rake = np.where(size > 1e-9, np.degrees(rake), np.nan)
+    return pd.DataFrame({"rake": rake, "shear": size}, catalog.index)
+
+
+def possible_sigma1(plane: tuple[float, float, float], R: float, *, step: float = 3.0) -> Axis:
+    """McKenzie's (1969) region: where σ1 can lie, at this R, for a fault to slip as it did.
+
+    `plane` is the fault's (strike, dip, rake). The answer is the directions, `step` degrees apart,
+    about which some twist of σ3 gives the fault zero misfit.
+    """
+    ratio = float(np.clip(check_number("R", R, 0, 1), *RATIO_LIMITS))
+    grid = Grid.regular(check_number("step", step, 0.5, 30), (ratio,))
+    axes = quaternions.to_axes(grid.bases)
+    normal, slip = normal_and_slip(*plane)
+    n, s, b = (axes @ vector for vector in (normal, slip, np.cross(normal, slip)))
+    # With σ3 twisted by t, a component u·S·v is mean + cosine cos 2t + sine sin 2t.
+    half = (1 - ratio) / 2
+
+    def component(u: Floats, v: Floats) -> tuple[Floats, Floats, Floats]:
+        return (
+            -(ratio + half) * u[:, 0] * v[:, 0],
+            half * (u[:, 2] * v[:, 2] - u[:, 1] * v[:, 1]),
+            -half * (u[:, 1] * v[:, 2] + u[:, 2] * v[:, 1]),
+        )
+
+    mean, cosine, sine = component(n, b)
+    amplitude = np.maximum(np.hypot(cosine, sine), 1e-15)
+    roots = np.arctan2(sine, cosine) + [[1], [-1]] * np.arccos(np.clip(-mean / amplitude, -1, 1))
+    has_root = np.abs(mean) <= amplitude + 1e-12
+    mean, cosine, sine = component(n, s)
+    driven = (mean + cosine * np.cos(roots) + sine * np.sin(roots) > 1e-12).any(axis=0)
+    return Axis.from_vector(axes[has_root & driven, 0])
+
+
+def simulate_mechanisms(
+    stress: StressTensor,
+    count: int,
+    *,
+    noise: float = 0.0,
+    outliers: float = 0.0,
+    min_shear: float = 0.5,
+    fault_known: bool = False,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """A simulated catalogue of random planes that slip along the resolved shear.
+
+    The planes bear at least `min_shear` of the greatest shear. Each mechanism is then turned at
+    random, by `noise` degrees root mean square, and a share `outliers` is replaced by wholly random
+    ones, marked in the column `outlier`. Unless `fault_known`, either nodal plane may be the one
+    given; the column `true_plane` says which slipped.
+    """
+    check_stress(stress)
+    count, noise = check_count("count", count), check_number("noise", noise, 0)
+    outliers = check_number("outliers", outliers, 0, 1)
+    min_shear = max(check_number("min_shear", min_shear, 0, 0.99), 1e-6)
+    random = np.random.default_rng(resolve_seed(seed))
+
+    normal = np.empty((0, 3))
+    while len(normal) < count:
+        drawn = _unit(random.normal(size=(4 * count, 3)))
+        strong = np.linalg.norm(shear_vectors(stress, drawn), axis=1) >= min_shear
+        normal = np.concatenate([normal, drawn[strong]])[:count]
+    pairs = np.stack([normal, _unit(shear_vectors(stress, normal))], axis=1)
+
+    turns = quaternions.from_turn(random.normal(scale=noise / np.sqrt(3), size=(count, 3)))
+    outlier = random.permutation(count) < round(outliers * count)
+    turns[outlier] = _unit(random.normal(size=(outlier.sum(), 4)))
+    pairs = pairs @ quaternions.to_axes(turns)
+    swapped = (random.random(count) < 0.5) & (not fault_known)
+    pairs[swapped] = pairs[swapped, ::-1]
+    catalog = pd.DataFrame(plane_from_vectors(pairs[:, 0], pairs[:, 1])._asdict())
+    catalog = catalog.assign(true_plane=np.where(swapped, "auxiliary", "given"), outlier=outlier)
+    return catalog.assign(fault_known=True) if fault_known else catalog
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

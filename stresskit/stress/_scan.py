@@ -1,0 +1,150 @@
+"""The matrix of misfits, event by model, made in blocks; and the sums over it that searches need."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import kernel
+from .._threads import blocks, thread_map
+from . import _quaternions as quaternions
+from ._exact import Singles
+from ._faults import Faults
+from ._grid import Grid, Indices
+from ._misfit import frame_misfits
+from ._table import COST_PER_DEGREE, Costs, misfit_table, read_table
+
+Result = TypeVar("Result")
+
+_BLOCK_ENTRIES = 500_000  # stays in a core's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Some faults against every model of a grid."""
+
+    faults: Faults
+    grid: Grid
+    method: str = "exact"
+
+    def map_blocks(
+        self, work: Callable[[slice, Costs], Result], label: str | None = None
+    ) -> list[Result]:
+        """Call ``work(models, costs[event, model])`` for each block of models, on all cores."""
+        grid, length = self.grid, self.grid.row_length
+        table = misfit_table(grid.twists, grid.ratios) if self.method == "exact" else None
+
+        def run(bases: slice) -> Result:
+            costs = np.empty((len(self.faults), bases.stop - bases.start, length), np.uint16)
+            if table is None:
+                self._solve(grid.bases[bases], costs)
+            else:
+                read_table(table, grid.twists, grid.bases[bases], self.faults.frames, costs)
+            models = slice(bases.start * length, bases.stop * length)
+            return work(models, costs.reshape(len(costs), -1))
+
+        size = max(1, _BLOCK_ENTRIES // (len(self.faults) * length))
+        return thread_map(run, blocks(len(grid.bases), size), label)
+
+    def _solve(self, bases: np.ndarray, costs: Costs) -> None:
+        to_principal = quaternions.inverse(
+            quaternions.multiply(bases[:, None], self.grid.twist_turns)
+        )
+        by_ratio = costs.reshape(*costs.shape[:2], self.grid.twists, -1)
+        for events in blocks(len(costs), 2048):
+            frames = quaternions.multiply(to_principal, self.faults.frames[events, :, None, None])
+            for column, ratio in enumerate(self.grid.ratios):
+                both = frame_misfits(frames, ratio, self.method)
+                by_ratio[events, ..., column] = np.minimum(both[:, 0], both[:, 1]) * COST_PER_DEGREE
+
+    def mean_misfits(self) -> Singles:
+        """F of every model."""
+        weights = self.faults.weights / self.faults.weights.sum() / COST_PER_DEGREE
+        singles, means = weights.astype(np.float32), np.zeros(len(self.grid), np.float32)
+        self.map_blocks(
+            lambda models, costs: _add_rows(costs, singles, means[models]), "Searching the grid"
+        )
+        return means
+
+    def columns(self, models: Indices) -> Singles:
+        """Each event's misfit in degrees for some models, which are given in ascending order."""
+        base, place = np.divmod(models, self.grid.row_length)
+        bases, packed = np.unique(base, return_inverse=True)
+        wanted = packed * self.grid.row_length + place
+        result = np.empty((len(self.faults), len(models)), np.float32)
+
+        def gather(block: slice, costs: Costs) -> None:
+            here = slice(*np.searchsorted(wanted, [block.start, block.stop]))
+            chosen = costs.take(wanted[here] - block.start, axis=1)
+            np.multiply(chosen, np.float32(1 / COST_PER_DEGREE), out=result[:, here])
+
+        replace(self, grid=replace(self.grid, bases=self.grid.bases[bases])).map_blocks(gather)
+        return result
+
+    def best_of_spans(self, starts: Indices, stops: Indices) -> tuple[Indices, np.ndarray]:
+        """For each run of events, the model of least weighted total misfit, and that total."""
+        edges, where = np.unique(np.append(starts, stops), return_inverse=True)
+        first, last = where[: len(starts)], where[len(starts) :]
+        # Whole numbers keep differences of running sums exact. This scale cannot overflow them.
+        longest = np.max(stops - starts)
+        scale = min(1.0, 2**31 / (2**16 * (longest + 1))) / self.faults.weights.max()
+        weights = (self.faults.weights * scale).astype(np.float32)
+        # Total and model are packed into one number, so that a tie goes to the first model.
+        best = np.full(len(starts), np.iinfo(np.int64).max)
+        lock = threading.Lock()
+
+        def improve(models: slice, costs: Costs) -> None:
+            found = best.copy()
+            _least_spans(costs, weights, edges, first, last, models.start, found)
+            with lock:
+                np.minimum(best, found, out=best)
+
+        self.map_blocks(improve, "Searching the grid")
+        return best & 0xFFFFFFFF, (best >> 32) / (scale * COST_PER_DEGREE)
+
+
+@kernel(fastmath=True)
+def _add_rows(costs: Costs, weights: Singles, out: Singles) -> None:
+    for event in range(len(costs)):
+        weight = weights[event]
+        for model in range(len(out)):
+            out[model] += weight * np.float32(costs[event, model])
+
+
+_STRIP = 256  # models whose running sums are kept at a time
+
+
+@kernel(fastmath=True)
+def _least_spans(
+    costs: Costs,
+    weights: Singles,
+    edges: Indices,
+    first: Indices,
+    last: Indices,
+    offset: int,
+    best: NDArray[np.int64],
+) -> None:
+    sums = np.zeros((len(edges), _STRIP), np.int32)
+    for left in range(0, costs.shape[1], _STRIP):
+        width = min(_STRIP, costs.shape[1] - left)
+        for edge in range(1, len(edges)):
+            before, after = sums[edge - 1], sums[edge]
+            for k in range(width):
+                after[k] = before[k]
+            for event in range(edges[edge - 1], edges[edge]):
+                row, weight = costs[event, left:], weights[event]
+                for k in range(width):
+                    after[k] += np.int32(weight * np.float32(row[k]))
+        for span in range(len(first)):
+            a, b = np.uintp(first[span]), np.uintp(last[span])
+            least = np.int32(2**31 - 1)
+            for k in range(width):
+                least = min(least, np.int32(sums[b, k] - sums[a, k]))
+            if least <= best[span] >> 32:
+                model = 0
+                while np.int32(sums[b, model] - sums[a, model]) != least:
+                    model += 1
+                best[span] = min(best[span], (np.int64(least) << 32) + offset + left + model)

@@ -1,0 +1,128 @@
+"""A table of the exact misfit, from which a grid search reads hundreds of models at a stroke.
+
+In the principal frame a fault is three turns: a twist about σ1, a tilt of its normal away from σ1,
+and a spin about that normal. Twisting the *stress* about σ1 changes the first alone, so for one
+plane and one σ1, all twists and all R are one row of the table, rolled.
+
+A node holds the misfit and its three slopes, a byte each. The size of the first-order estimate
+keeps the sharp crease where the misfit is zero, which interpolation between nodes would round off.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import kernel, lane_function
+from .._threads import thread_map
+from ..mechanisms._axes import Floats
+from . import _quaternions as quaternions
+from ._misfit import linearized_misfits
+
+Bytes = NDArray[np.int8]
+Costs = NDArray[np.uint16]
+
+COST_PER_DEGREE = 256
+_NODE = 3.0  # degrees between nodes in tilt and spin
+_TILTS, _SPINS = round(90 / _NODE) + 1, round(360 / _NODE)
+# Fixed point, so that a row is summed in 16 bits, in units of 1/512°.
+_VALUE_SCALE, _SLOPE_SCALE, _OFFSET_SCALE = 4, 64, 8
+_VECTOR = 64  # rows are padded to a multiple of this, to spare the loops a scalar tail
+WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
+
+
+@lru_cache(maxsize=4)
+def misfit_table(twists: int, ratios: tuple[float, ...]) -> Bytes:
+    """Indexed by (tilt and spin, value or slope, twist and R)."""
+    length = twists * len(ratios)
+    table = np.zeros((_TILTS, _SPINS, 4, -(-length // _VECTOR) * _VECTOR), np.int8)
+
+    def fill(tilt: int) -> None:
+        rows = _nodes(tilt * _NODE, twists, ratios)
+        # Mirroring σ3 reverses spin and twist, which gives the other half.
+        mirrored = np.roll(rows[-2:0:-1, :, ::-1], 1, axis=2)
+        mirrored[:, [1, 3]] *= -1
+        table[tilt, ..., :length] = np.concatenate([rows, mirrored]).reshape(_SPINS, 4, length)
+
+    thread_map(fill, range(_TILTS), "Tabulating misfits")
+    return table.reshape(_TILTS * _SPINS, 4, -1)
+
+
+def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> Bytes:
+    """Nodes for spins from 0° to 180°: (spin, value or slope, twist, R)."""
+    twist = quaternions.about(0, -np.arange(twists) * 180 / twists)
+    unspun = quaternions.multiply(twist, quaternions.about(2, tilt))
+    spin = quaternions.about(0, np.arange(_SPINS // 2 + 1) * _NODE)
+    frames = quaternions.multiply(unspun, spin[:, None])[:, :, None]
+    solved = linearized_misfits(np.repeat(frames.astype(np.float32), len(ratios), axis=2), ratios)
+    turn_axes = quaternions.to_axes(unspun)[:, [0, 2, 0]]
+    turn_axes[:, 0] = 1, 0, 0
+    slopes = solved[..., 1:4] @ turn_axes.astype(np.float32).transpose(0, 2, 1)
+    fixed = np.concatenate([solved[..., :1] * _VALUE_SCALE - 128, slopes * _SLOPE_SCALE], axis=-1)
+    return np.moveaxis(np.round(fixed).clip(-128, 127).astype(np.int8), -1, 1)
+
+
+@lane_function
+def _degrees_of(y: float, x: float) -> float:
+    """atan2 in degrees, within 0.005°, at a fraction of the library's cost."""
+    t = min(abs(x), abs(y)) / (max(abs(x), abs(y)) + 1e-30)
+    u = t * t
+    angle = t * (57.2508 + u * (-18.4019 + u * (8.3803 - 2.2338 * u)))
+    angle = 90 - angle if abs(y) > abs(x) else angle
+    return math.copysign(180 - angle if x < 0 else angle, y)
+
+
+@lane_function
+def _locate(
+    bases: Floats, base: int, frames: Floats, event: int, plane: int, twists: int
+) -> tuple[int, int, np.int16, np.int16, np.int16]:
+    """The nearest row and twist of the table, and the offsets from there in twist, tilt, spin."""
+    a, b, c, d = bases[base, 0], bases[base, 1], bases[base, 2], bases[base, 3]
+    p, q = frames[event, plane, 0], frames[event, plane, 1]
+    r, s = frames[event, plane, 2], frames[event, plane, 3]
+    w, x = a * p + b * q + c * r + d * s, a * q - b * p - c * s + d * r
+    y, z = a * r + b * s - c * p - d * q, a * s - b * r + c * q - d * p
+    if y * y + z * z > 0.5:  # reversing both normal and slip is the same fault
+        w, x, y, z = -z, y, -x, w
+    total, difference = _degrees_of(x, w), _degrees_of(-y, z)
+    tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x))
+    twist, spin = 720 - total - difference, 720 + total - difference
+    twist_node = int(twist * twists / 180 + 0.5)
+    tilt_node, spin_node = int(tilt / _NODE + 0.5), int(spin / _NODE + 0.5)
+    return (
+        tilt_node * _SPINS + spin_node % _SPINS,
+        twist_node % twists,
+        np.int16(np.rint((twist_node * 180 / twists - twist) * _OFFSET_SCALE)),
+        np.int16(np.rint((tilt - tilt_node * _NODE) * _OFFSET_SCALE)),
+        np.int16(np.rint((spin - spin_node * _NODE) * _OFFSET_SCALE)),
+    )
+
+
+@kernel(fastmath=True)
+def read_table(table: Bytes, twists: int, bases: Floats, frames: Floats, out: Costs) -> None:
+    """Fill ``out[event, base, twist and R]`` with the misfit of the better plane."""
+    length, padded = out.shape[2], table.shape[2]
+    # Each row is laid down twice over, so that any roll of it is one stretch of memory.
+    given, other = np.empty(2 * padded, np.int16), np.empty(2 * padded, np.int16)
+    rolls = np.empty(2, np.uintp)
+    for event in range(len(frames)):
+        for base in range(len(bases)):
+            for plane in range(2):
+                row, roll, twist, tilt, spin = _locate(bases, base, frames, event, plane, twists)
+                rolls[plane] = roll * (length // twists)
+                line, node = other if plane else given, np.uintp(row)
+                for k in range(padded):
+                    value = np.int16(
+                        (table[node, 0, k] + 128) * 128
+                        + table[node, 1, k] * twist
+                        + table[node, 2, k] * tilt
+                        + table[node, 3, k] * spin
+                    )
+                    line[k] = max(value, np.int16(-value))
+                again = line[length:]
+                for k in range(length):
+                    again[k] = line[k]
+            first, second, costs = given[rolls[0] :], other[rolls[1] :], out[event, base]
+            for k in range(length):
+                costs[k] = min(first[k], second[k]) >> 1
