@@ -14,9 +14,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._compile import kernel
+from ..relocation._earth import Floats, index
 
 Bytes = NDArray[np.uint8]
-Floats = NDArray[np.float64]
 
 _NEWLINE, _BLANK, _HASH, _STAR, _PLUS, _MINUS, _POINT, _ZERO = b"\n #*+-.0"
 _D, _E = b"de"
@@ -90,9 +90,10 @@ def encode(text: str) -> bytes:
 def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> Lines:
     """Read the lines that begin with ``#``, or the others; ``*`` begins a comment."""
     is_text = np.array([field in ("station", "phase") for field in layout.names])
-    most = data.count(b"#" if headers else b"\n")
+    text = np.frombuffer(data, np.uint8)
+    most = np.count_nonzero(text == (_HASH if headers else _NEWLINE))
     values, offsets = np.full((len(is_text), most), np.nan), np.empty(most, np.int64)
-    count, bad_field = _scan(np.frombuffer(data, np.uint8), headers, is_text, values, offsets)
+    count, bad_field = _scan(text, headers, is_text, values, offsets)
     lines = Lines(
         name, data, offsets[:count], dict(zip(layout.names, values[:, :count], strict=True))
     )
@@ -110,68 +111,71 @@ def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> L
 def _scan(
     data: Bytes, headers: bool, is_text: NDArray[np.bool_], values: Floats, offsets: NDArray
 ) -> tuple[int, int]:
-    """The number of lines read, and the field at which the last one failed, or -1."""
+    """The number of lines read, and the field at which the last one failed, or -1.
+
+    The steps are closures, which numba inlines without counting references to `data`.
+    """
+
+    def byte(at: int) -> Any:
+        return data[index(at)]
+
+    def skip_blanks(at: int) -> int:
+        while byte(at) <= _BLANK and byte(at) != _NEWLINE:
+            at += 1
+        return at
+
+    def word(at: int) -> tuple[float, int]:
+        """FNV-1a, cut to the 53 bits that a float holds."""
+        code = np.uint64(0xCBF29CE484222325)
+        while byte(at) > _BLANK:
+            code = (code ^ np.uint64(byte(at))) * np.uint64(0x100000001B3)
+            at += 1
+        return float(code & np.uint64(_EXACT - 1)), at
+
+    def sign(at: int) -> tuple[int, int]:
+        return -1 if byte(at) == _MINUS else 1, at + (byte(at) == _MINUS or byte(at) == _PLUS)
+
+    def digits(at: int, value: float) -> tuple[float, int, int]:
+        start = at
+        while _ZERO <= byte(at) <= _ZERO + 9:
+            value = 10 * value + (byte(at) - _ZERO)
+            at += 1
+        return value, at - start, at
+
+    def number(at: int) -> tuple[float, int]:
+        """A Fortran real; NaN if the word is anything else."""
+        factor, at = sign(at)
+        mantissa, whole, at = digits(at, 0.0)
+        mantissa, decimals, at = digits(at + (byte(at) == _POINT), mantissa)
+        power, valid = -float(decimals), whole + decimals > 0
+        if _D <= byte(at) | _LOWER_CASE <= _E:
+            direction, at = sign(at + 1)
+            exponent, length, at = digits(at, 0.0)
+            power, valid = power + direction * exponent, valid and length > 0
+        if not valid or byte(at) > _BLANK or abs(power) >= len(_POWERS):
+            return np.nan, at
+        scale = _POWERS[int(abs(power))]
+        return factor * (mantissa / scale if power < 0 else mantissa * scale), at
+
     at = rows = 0
     while at < len(data):
-        while data[at] <= _BLANK and data[at] != _NEWLINE:
-            at += 1
-        if data[at] != _NEWLINE and data[at] != _STAR and (data[at] == _HASH) == headers:
+        at = skip_blanks(at)
+        if byte(at) != _NEWLINE and byte(at) != _STAR and (byte(at) == _HASH) == headers:
             offsets[rows] = at
             at += headers
             for field in range(len(is_text)):
-                while data[at] <= _BLANK and data[at] != _NEWLINE:
-                    at += 1
-                if data[at] == _NEWLINE:
+                at = skip_blanks(at)
+                if byte(at) == _NEWLINE:
                     break
-                value, at = _hash(data, at) if is_text[field] else _number(data, at)
+                value, at = word(at) if is_text[field] else number(at)
                 if not np.isfinite(value):
                     return rows + 1, field
                 values[field, rows] = value
             rows += 1
-        while data[at] != _NEWLINE:
+        while byte(at) != _NEWLINE:
             at += 1
         at += 1
     return rows, -1
-
-
-@kernel()
-def _hash(data: Bytes, at: int) -> tuple[float, int]:
-    """FNV-1a of a word, cut to the 53 bits that a float holds."""
-    code = np.uint64(0xCBF29CE484222325)
-    while data[at] > _BLANK:
-        code = (code ^ np.uint64(data[at])) * np.uint64(0x100000001B3)
-        at += 1
-    return float(code & np.uint64(_EXACT - 1)), at
-
-
-@kernel()
-def _number(data: Bytes, at: int) -> tuple[float, int]:
-    """A Fortran real and where it ends; NaN if the word is anything else."""
-    sign = -1.0 if data[at] == _MINUS else 1.0
-    at += data[at] == _MINUS or data[at] == _PLUS
-    mantissa, digits, power, fraction = 0.0, 0, 0, False
-    while True:
-        if _ZERO <= data[at] <= _ZERO + 9:
-            mantissa = 10 * mantissa + (data[at] - _ZERO)
-            digits += 1
-            power -= fraction
-        elif data[at] == _POINT and not fraction:
-            fraction = True
-        else:
-            break
-        at += 1
-    if _D <= data[at] | _LOWER_CASE <= _E:
-        step = -1 if data[at + 1] == _MINUS else 1
-        at += 1 + (data[at + 1] == _MINUS or data[at + 1] == _PLUS)
-        exponent, start = 0, at
-        while _ZERO <= data[at] <= _ZERO + 9 and exponent < 1000:
-            exponent = 10 * exponent + (data[at] - _ZERO)
-            at += 1
-        power += step * exponent
-        digits *= at > start
-    if not digits or data[at] > _BLANK or abs(power) >= len(_POWERS):
-        return np.nan, at
-    return sign * (mantissa / _POWERS[-power] if power < 0 else mantissa * _POWERS[power]), at
 
 
 class Column(NamedTuple):
@@ -218,15 +222,15 @@ def _put_numbers(lines: Bytes, end: int, scaled: NDArray[np.int64], decimals: in
     for row in range(len(lines)):
         rest, at, digits = np.uint64(abs(scaled[row])), end - 1, 0
         while rest or digits <= decimals:
-            lines[row, at] = _ZERO + rest % ten
+            lines[row, index(at)] = _ZERO + rest % ten
             rest //= ten
             digits += 1
             at -= 1
             if digits == decimals:
-                lines[row, at] = _POINT
+                lines[row, index(at)] = _POINT
                 at -= 1
         if scaled[row] < 0:
-            lines[row, at] = _MINUS
+            lines[row, index(at)] = _MINUS
 
 
 def interleave(headers: Bytes, before: NDArray[np.intp], rows: Bytes) -> Bytes:

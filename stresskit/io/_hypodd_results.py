@@ -53,7 +53,7 @@ def step_lines(result: Relocation) -> Iterator[tuple[str, Bytes]]:
     """The suffix and the lines of a file for each cluster and iteration."""
     start = result._start.set_index("event_id").filter(["time", "magnitude"])
     steps = result.steps.join(start, on="event_id")
-    lines = _event_lines(result, steps, _error_limits(steps), 2, [])
+    lines = _event_lines(result, steps, _error_limits(steps), 3, [])
     for (cluster, iteration), rows in steps.groupby(["cluster", "iteration"]).indices.items():
         yield f".{cluster:03}.{iteration:03}", lines[rows[0] : rows[-1] + 1]
 

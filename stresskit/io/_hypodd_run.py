@@ -2,8 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,7 +69,7 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
     for entry, name in control.files.items():
         if (folder / name).resolve() in [(folder / each).resolve() for each in _PH2DT_OUTPUTS]:
             control.fail(f"{name} would be overwritten by an output of that name; rename it", entry)
-    with _logged_warnings() as notes:
+    with _WarningLog() as notes:
         stations = read.read_stations(folder / control.files["stations"])
         everything, picks = read.read_phases(folder / control.files["phases"])
         catalog = everything
@@ -82,7 +81,7 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
             times = pair_events(catalog, stations, picks, **options)
     selected = catalog[enough_picks(catalog, picks, options["min_links"], options["min_weight"])]
     pairing = Pairing(
-        selected, stations[stations["station"].isin(times["station"].unique())], times
+        selected, stations[stations["station"].isin(times["station"].cat.categories)], times
     )
     contents = [
         catalog_time_lines(times),
@@ -105,7 +104,7 @@ def run_hypodd(path: str | os.PathLike[str]) -> Relocation:
     inputs = ["events", "stations", *plan.kinds]
     folder = _find_folder(control, inputs)
     _check_outputs(control, folder, inputs)
-    with _logged_warnings() as notes:
+    with _WarningLog() as notes:
         result = _relocate(control, plan, folder)
     names = control.files
     lost = result.lost.to_string(index=False) if len(result.lost) else "No event was lost."
@@ -191,17 +190,19 @@ def _check_outputs(control: Control, folder: Path, inputs: list[str]) -> None:
             taken.add(path)
 
 
-@contextmanager
-def _logged_warnings() -> Iterator[list[str]]:
-    """Collect the warnings of a block for the log, and pass them on."""
-    notes: list[str] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield notes
-    finally:
-        for each in caught:
-            notes.append(f"Warning: {each.message}")
+class _WarningLog:
+    """Notes the warnings of a block, and passes them on."""
+
+    def __enter__(self) -> list[str]:
+        self._notes: list[str] = []
+        self._catcher = warnings.catch_warnings(record=True, action="always", category=UserWarning)
+        self._caught = self._catcher.__enter__()
+        return self._notes
+
+    def __exit__(self, *error: object) -> None:
+        self._catcher.__exit__(None, None, None)
+        for each in self._caught:
+            self._notes.append(f"Warning: {each.message}")
             warn(str(each.message))
 
 

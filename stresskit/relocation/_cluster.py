@@ -21,7 +21,7 @@ from ._equations import (
 from ._problem import KINDS, Fate, Problem, number_pairs
 from ._rays import first_arrivals
 from ._settings import IterationSet
-from ._solvers import Step, damped_step, svd_step
+from ._solvers import Step, damped_step, svd_step, variance_among_fixed_neighbors
 
 _BELOW_DATUM_KM = 0.01
 _LEAST_SIGMA_S = 1e-4  # or times without noise would be rejected for their rounding
@@ -71,13 +71,16 @@ class Cluster:
         pair, self._first, self._second = number_pairs(first, second)
         channels = 2 * len(self.problem.stations.names)
         channel = 2 * times.station[rows] + (kind & 1)
-        keys = [event.astype(np.int64) * channels + channel for event in (first, second)]
-        rays = pd.Index(np.union1d(*map(pd.unique, keys)))
-        ray_1, ray_2 = (rays.get_indexer(key).astype(np.int32) for key in keys)
+        keys = np.concatenate([first, second], dtype=np.int64).reshape(2, -1)
+        keys *= channels
+        keys += channel
+        met, keys = pd.factorize(keys.ravel())
+        rays, rank = np.unique(keys, return_inverse=True)  # an event's rays stand together
+        ray_1, ray_2 = rank.astype(np.int32).take(met).reshape(2, -1)
         self._equations = Equations(ray_1, ray_2, pair, kind, times.dt[rows], times.weight[rows])
-        self._ray_event = (rays.to_numpy() // channels).astype(np.int32)
-        self._ray_station = (rays.to_numpy() % channels // 2).astype(np.int32)
-        self._ray_phase = (rays.to_numpy() % 2).astype(np.int8)
+        self._ray_event = (rays // channels).astype(np.int32)
+        self._ray_station = (rays % channels // 2).astype(np.int32)
+        self._ray_phase = (rays % 2).astype(np.int8)
         self._correlations = int(np.count_nonzero(kind < 2))
 
     def iterate(self, iteration: int, settings: IterationSet) -> None:
@@ -106,7 +109,12 @@ class Cluster:
         predicted = arrival + np.einsum("ra,ra->r", gradient, step.change.take(self._ray_event, 0))
         self.residual = residuals(self._equations, self.live, predicted)
         present = self.event_fate == Fate.KEPT
-        errors = np.sqrt(step.variance[present] * self._data_variance(int(present.sum())))
+        variance = step.variance
+        if variance is None and iteration == self.problem.settings.iterations:
+            variance = variance_among_fixed_neighbors(normal.own, self.problem.free[self.events])
+        errors = np.full((int(present.sum()), 4), np.nan)
+        if variance is not None:
+            errors = np.sqrt(variance[present] * self._data_variance(len(errors)))
         self.snapshots.append(
             Snapshot(iteration, self.events[present], self.places[present], errors)
         )

@@ -13,6 +13,8 @@ from .._compile import kernel
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
+# In a kernel, an unsigned index spares the test for a negative one.
+index = np.uint64
 
 MEAN_RADIUS_KM = 6371.0
 _EQUATOR_KM = 6378.137
@@ -40,7 +42,7 @@ def surface_frames(places: Floats) -> Floats:
 def _courses(origins: Floats, targets: Floats, origin: Indices, target: Indices) -> Floats:
     courses = np.empty((3, len(origin)))
     for k in range(len(origin)):
-        i, j = origin[k], target[k]
+        i, j = index(origin[k]), index(target[k])
         chord_squared = east = north = 0.0
         for axis in range(3):
             step = targets[j, 0, axis] - origins[i, 0, axis]

@@ -42,6 +42,7 @@ class _Picks(NamedTuple):
     events: Floats  # x, y, z on a sphere, and depth
     stations: Floats
     max_chord: float
+    linked: NDArray[np.bool_]  # set for each station that gives a link
 
 
 def pair_events(
@@ -68,6 +69,7 @@ def pair_events(
 
     Returns a row a link: ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the
     first travel time minus the second), ``weight``, ``travel_time_1_s`` and ``travel_time_2_s``.
+    The categories of ``station`` are all stations that gave a link, even one that was not kept.
     """
     check_number("max_separation_km", max_separation_km, 0)
     check_number("max_distance_km", max_distance_km, 0)
@@ -93,10 +95,11 @@ def pair_events(
         )
     pair, one, two = _choose_links(table, pairs, max_links)
     first, second = table.time[one], table.time[two]
+    renumbered = np.cumsum(table.linked, dtype=np.int32) - 1
     columns = {
         "event_id_1": events.names[pairs[pair, 0]],
         "event_id_2": events.names[pairs[pair, 1]],
-        "station": labelled(table.channel[one] // 2, receivers.names),
+        "station": labelled(renumbered[table.channel[one] // 2], receivers.names[table.linked]),
         "phase": labelled(table.channel[one] % 2, PHASES),
         "dt_s": first - second,
         "weight": (table.weight[one] + table.weight[two]) / 2,
@@ -147,6 +150,7 @@ def _index_picks(
         _on_sphere(events.places),
         _on_sphere(stations.places),
         float(2 * MEAN_RADIUS_KM * np.sin(half_angle)),
+        np.zeros(len(stations.names), bool),
     )
 
 
@@ -195,7 +199,7 @@ def _find_pairs(
 @kernel()
 def _link(picks: _Picks, i: int, j: int, links: Indices, ranks: Floats) -> int:
     """Fill in the two picks of each link, and its rank for the cut; return their number."""
-    start, channel, time, _, always_keep, events, stations, max_chord = picks
+    start, channel, time, _, always_keep, events, stations, max_chord, linked = picks
     separation = 0.0
     for axis in range(4):
         separation += (events[i, axis] - events[j, axis]) ** 2
@@ -213,6 +217,7 @@ def _link(picks: _Picks, i: int, j: int, links: Indices, ranks: Floats) -> int:
             if plausible and chord_squared <= max_chord**2:
                 links[count, 0], links[count, 1] = a, b
                 ranks[count] = -1.0 if always_keep[a] or always_keep[b] else chord_squared
+                linked[one // 2] = True
                 count += 1
         a += one <= two
         b += two <= one

@@ -127,7 +127,7 @@ class Relocation(Displayed):
 
     @cached_property
     def steps(self) -> pd.DataFrame:
-        """Where each event stood after each iteration, and its formal errors there."""
+        """Where each event stood after each iteration, with formal errors if it has any."""
         iteration, *columns = zip(*self._solution.snapshots, strict=True)
         events, places, errors = map(np.concatenate, columns)
         return pd.DataFrame(

@@ -90,6 +90,10 @@ class Settings:
     max_distance_km: float | None
     max_gap: float | None
 
+    @property
+    def iterations(self) -> int:
+        return sum(each.iterations for each in self.schedule)
+
     def __post_init__(self) -> None:
         sets = self.schedule
         if not (isinstance(sets, Sequence) and sets and all(type(s) is IterationSet for s in sets)):

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from ._earth import Floats, Indices
-from ._equations import NormalEquations
+from ._earth import Floats
+from ._equations import NormalEquations, multiply
 
 _TOLERANCE, _CONDITION_LIMIT = 1e-6, 1e5  # LSQR's stopping rules, as hypoDD sets them
 _LEAST_SINGULAR_VALUE = 1e-7
@@ -16,7 +16,7 @@ _LEAST_SINGULAR_VALUE = 1e-7
 
 class Step(NamedTuple):
     change: Floats  # for each event: km east, north and down, and s
-    variance: Floats  # of those, for data of unit variance
+    variance: Floats | None  # of those, for data of unit variance; only the SVD gives it
     condition: float
 
 
@@ -28,7 +28,7 @@ def damped_step(normal: NormalEquations, free: NDArray[np.bool_], damping: float
     """
     scale = _column_scale(np.einsum("iaa->ia", normal.own), free) * math.sqrt(normal.rows)
     solution, condition = _conjugate_gradients(normal, scale, damping)
-    return Step(solution * scale, _variance_among_fixed_neighbors(normal.own, free), condition)
+    return Step(solution * scale, None, condition)
 
 
 def svd_step(normal: NormalEquations, free: NDArray[np.bool_]) -> Step:
@@ -59,7 +59,8 @@ def _column_scale(diagonal: Floats, free: NDArray[np.bool_]) -> Floats:
     return np.divide(1, np.sqrt(diagonal), out=np.zeros(free.shape), where=usable)
 
 
-def _variance_among_fixed_neighbors(own: Floats, free: NDArray[np.bool_]) -> Floats:
+def variance_among_fixed_neighbors(own: Floats, free: NDArray[np.bool_]) -> Floats:
+    """A lower bound: each event's variance if all the others were known."""
     scale = _column_scale(np.einsum("iaa->ia", own), free)
     blocks = own * scale[:, :, None] * scale[:, None, :] + 1e-12 * np.eye(4)
     return np.abs(np.einsum("iaa->ia", np.linalg.inv(blocks))) * scale**2
@@ -68,59 +69,54 @@ def _variance_among_fixed_neighbors(own: Floats, free: NDArray[np.bool_]) -> Flo
 def _conjugate_gradients(
     normal: NormalEquations, scale: Floats, damping: float
 ) -> tuple[Floats, float]:
-    gradient = normal.right * scale
+    scale, gradient = scale.ravel(), (normal.right * scale).ravel()
+    matrix = normal.own.ravel(), normal.shared.ravel(), normal.first, normal.second
     solution, direction = np.zeros_like(gradient), gradient.copy()
-    misfit, size = normal.misfit, _dot(gradient, gradient)
+    misfit, size = normal.misfit, float(np.square(gradient).sum())
     # LSQR's squared norms are the traces of the Lanczos matrix and of its inverse.
     trace = inverse_trace = carried = 0.0
-    for _ in range(100 * gradient.size):
-        image = _multiply(normal.own, normal.shared, normal.first, normal.second, direction * scale)
-        image = image * scale + damping**2 * direction
-        curvature = _dot(direction, image)
-        if curvature <= 0:
-            break
-        length = size / curvature
-        solution += length * direction
-        gradient -= length * image
-        misfit = max(misfit - length * size, 0.0)
-        trace += 1 / length + carried
-        inverse_trace += _dot(direction, direction) / curvature
-        previous, size = size, _dot(gradient, gradient)
-        stationary = size <= _TOLERANCE**2 * trace * misfit
-        fitted = math.sqrt(misfit) <= _TOLERANCE * (
-            math.sqrt(normal.misfit) + math.sqrt(trace * _dot(solution, solution))
+    for _ in range(100 * len(gradient) if size else 0):
+        image = multiply(*matrix, direction * scale)
+        previous = size
+        length, size, norm, spread = _advance(
+            image, scale, damping**2, size, solution, gradient, direction
         )
+        if length == 0:
+            break
+        misfit = max(misfit - length * previous, 0.0)
+        trace, inverse_trace = trace + 1 / length + carried, inverse_trace + spread
+        carried = size / previous / length
+        stationary = size <= _TOLERANCE**2 * trace * misfit
+        fitted = misfit**0.5 <= _TOLERANCE * (normal.misfit**0.5 + (trace * norm) ** 0.5)
         if stationary or fitted or trace * inverse_trace >= _CONDITION_LIMIT**2:
             break
-        carried = size / previous / length
-        direction = gradient + size / previous * direction
-    return solution, math.sqrt(trace * inverse_trace)
+    return solution.reshape(-1, 4), math.sqrt(trace * inverse_trace)
 
 
 @kernel(fastmath=True)
-def _dot(a: Floats, b: Floats) -> float:
-    """BLAS would start threads for this, and its sum would depend on their number."""
-    total = 0.0
-    for i in range(len(a)):
-        for axis in range(4):
-            total += a[i, axis] * b[i, axis]
-    return total
-
-
-@kernel(fastmath=True)
-def _multiply(own: Floats, shared: Floats, first: Indices, second: Indices, x: Floats) -> Floats:
-    product = np.zeros(x.shape)
-    for i in range(len(own)):
-        for a in range(4):
-            for b in range(4):
-                product[i, a] += own[i, a, b] * x[i, b]
-    for pair in range(len(shared)):
-        i, j = first[pair], second[pair]
-        for a in range(4):
-            to_first = to_second = 0.0
-            for b in range(4):
-                to_first += shared[pair, a, b] * x[j, b]
-                to_second += shared[pair, b, a] * x[i, b]
-            product[i, a] += to_first
-            product[j, a] += to_second
-    return product
+def _advance(
+    image: Floats,
+    scale: Floats,
+    ridge: float,
+    size: float,
+    solution: Floats,
+    gradient: Floats,
+    direction: Floats,
+) -> tuple[float, float, float, float]:
+    """One iteration, in place: its length, |gradient|², |solution|² and |direction|²/curvature."""
+    curvature = spread = new_size = norm = 0.0
+    for k in range(len(image)):
+        image[k] = image[k] * scale[k] + ridge * direction[k]
+        curvature += direction[k] * image[k]
+        spread += direction[k] ** 2
+    if curvature <= 0:
+        return 0.0, size, 0.0, 0.0
+    length = size / curvature
+    for k in range(len(image)):
+        solution[k] += length * direction[k]
+        gradient[k] -= length * image[k]
+        new_size += gradient[k] ** 2
+        norm += solution[k] ** 2
+    for k in range(len(image)):
+        direction[k] = gradient[k] + new_size / size * direction[k]
+    return length, new_size, norm, spread / curvature
