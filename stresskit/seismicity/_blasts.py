@@ -1,0 +1,128 @@
+"""Blasts give themselves away by keeping working hours."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import spatial, special
+
+from .._checks import check_number, numeric_column, require_columns
+from .._display import Displayed
+from .._progress import progress
+from .._threads import blocks
+from ..mechanisms._axes import Axis, Floats
+from ._inputs import DAY_S, as_table, seconds_column
+
+_EARTH_RADIUS_KM = 6371.0
+# A small quarry is lost among many neighbours, and one among earthquakes needs many to show.
+_NEIGHBORS = (12, 30, 75)
+# How far from an even spread toward all in one stretch a site must lie. A network that merely
+# detects more by night stays well below this.
+_LEAST_EXCESS = 0.5
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TimeOfDayTest(Displayed):
+    """The busiest `hours` of the day begin at `start_hour`, UTC, and hold a `share` of the events.
+
+    Each of the `day_count` days with events counts once, so that a swarm counts as one event.
+    `p_value` bounds the chance of so busy a stretch, at any hour, if the hour did not matter.
+    """
+
+    p_value: float
+    start_hour: float
+    hours: float
+    share: float
+    day_count: int
+
+    def _summary(self) -> dict[str, str]:
+        start, end = (
+            "{:02}:{:02}".format(*divmod(round(hour * 60) % 1440, 60))
+            for hour in (self.start_hour, self.start_hour + self.hours)
+        )
+        return {
+            f"busiest {self.hours:g} hours": f"{start}–{end} UTC",
+            "share of events": f"{self.share:.0%} ({self.hours / 24:.0%} if evenly spread)",
+            "days with events": f"{self.day_count:,}",
+            "p-value": f"{self.p_value:.2g}",
+        }
+
+
+def time_of_day_test(catalog: Any, *, hours: float = 5.0) -> TimeOfDayTest:
+    """Test whether a catalogue, or an array of times, crowds into some `hours` of the day.
+
+    >>> test = time_of_day_test(pd.date_range("2011-01-01 12:00", periods=20, freq="48h10min"))
+    >>> test.start_hour, test.share, test.p_value < 1e-6
+    (12.0, 1.0, True)
+    """
+    seconds = _clock_seconds(as_table(catalog, "time"))
+    hours = check_number("hours", hours, 0.1, 16)
+    if len(seconds) == 0:
+        raise ValueError("The catalogue has no events")
+    p_value, start, share, days = _busiest(seconds[None], np.ones((1, len(seconds)), bool), hours)
+    return TimeOfDayTest(float(p_value[0]), float(start[0]), hours, float(share[0]), int(days[0]))
+
+
+def flag_blasts(
+    catalog: pd.DataFrame, *, hours: float = 5.0, radius_km: float = 10.0, level: float = 0.99
+) -> NDArray[np.bool_]:
+    """Whether each event is a likely blast, in the catalogue's order.
+
+    An event is flagged if its nearest neighbours within `radius_km` crowd into some `hours` of the
+    day, and it falls in those hours too. `level` is the chance that a catalogue without blasts
+    has no event flagged.
+    """
+    require_columns(catalog, ["time", "longitude", "latitude"])
+    seconds = _clock_seconds(catalog)
+    longitude = numeric_column(catalog, "longitude")
+    points = _EARTH_RADIUS_KM * Axis(longitude, numeric_column(catalog, "latitude", -90, 90)).vector
+    hours = check_number("hours", hours, 0.1, 16)
+    radius_km = check_number("radius_km", radius_km, 0.001)
+    chance = (1 - check_number("level", level, 0.5, 1)) / max(len(catalog), 1) / len(_NEIGHBORS)
+    least_share = hours / 24 + _LEAST_EXCESS * (1 - hours / 24)
+    tree, flagged = spatial.KDTree(points), np.zeros(len(catalog), bool)
+    for batch in progress(list(blocks(len(catalog), 4096)), "Testing times of day"):
+        _, nearest = tree.query(points[batch], _NEIGHBORS[-1], distance_upper_bound=radius_km)
+        for size in _NEIGHBORS:
+            near = nearest[:, :size]
+            times = seconds[near % len(catalog)]
+            p_value, start, share, _ = _busiest(times, near < len(catalog), hours)
+            inside = (seconds[batch] % DAY_S / 3600 - start) % 24 <= hours
+            flagged[batch] |= (p_value < chance) & (share >= least_share) & inside
+    return flagged
+
+
+def _clock_seconds(catalog: pd.DataFrame) -> Floats:
+    seconds = seconds_column(catalog)
+    if len(seconds) > 1 and not (seconds % DAY_S).any():
+        raise ValueError("Every event is at midnight: the catalogue has dates but no times of day")
+    return seconds
+
+
+def _busiest(
+    seconds: Floats, present: NDArray[np.bool_], hours: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each row of times: p-value, start and share of its busiest stretch, and count of days."""
+    rows, count = seconds.shape
+    row = np.arange(rows)[:, None]
+    day, second = np.divmod(seconds, DAY_S)
+    _, same_day = np.unique((day * rows + row).ravel(), return_inverse=True)
+    events_that_day = np.bincount(same_day, present.ravel())[same_day].reshape(rows, count)
+    order = np.argsort(second, axis=1)
+    hour, weight = (
+        (second / 3600)[row, order],
+        (present / np.maximum(events_that_day, 1))[row, order],
+    )
+    # Two turns of the clock for each row, laid end to end, serve every stretch in one search.
+    clock = (np.hstack([hour, hour + 24]) + 48 * row).ravel()
+    before = np.concatenate([[0], np.tile(weight, 2).ravel().cumsum()])
+    ends = np.searchsorted(clock, hour + 48 * row + hours, side="right")
+    inside = (before[ends] - before[2 * count * row + np.arange(count)]) * (weight > 0)
+    best = inside.argmax(axis=1)
+    days = np.round(weight.sum(axis=1))
+    most = np.minimum(np.round(inside.max(axis=1), 9), days)
+    # The stretch starts at one of the events; the rest of those in it are binomial.
+    tail = special.betainc(np.maximum(most - 1, 1e-9), days - most + 1, hours / 24)
+    return np.minimum(days * tail, 1.0), hour[row[:, 0], best], most / days, days

@@ -1,0 +1,224 @@
+"""The magnitude of completeness and the Gutenberg–Richter b-value."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import check_choice, check_count, check_number, numeric_column
+from .._display import Displayed
+from .._progress import progress
+from ..mechanisms._axes import Floats
+from ._inputs import as_table
+
+_METHODS = ("stability", "curvature")
+# Magnitudes are counted in whole ten-thousandths, so that 1.2 ≥ 0.3 + 0.9 holds.
+_UNIT = 10_000
+_CUTOFF_STEP = 1_000
+_CURVATURE_CORRECTION = 2_000
+_STABLE_RANGE = 5_000
+_FEWEST_FOR_SEARCH = 25
+_FEW_EVENTS = 50
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BValue(Displayed):
+    """log10 N(≥ M) = a − b M, from the `count` events at or above `completeness`.
+
+    Errors are one standard deviation. `completeness_error` is 0 if the completeness was given.
+    `magnitudes` holds those of all events, complete or not.
+    """
+
+    b: float
+    b_error: float
+    a: float
+    completeness: float
+    completeness_error: float
+    count: int
+    bin_width: float
+    magnitudes: Floats = field(repr=False)
+
+    def _summary(self) -> dict[str, str]:
+        spread = f" ± {self.completeness_error:.2f}" if self.completeness_error > 0 else ""
+        return {
+            "b": f"{self.b:.2f} ± {self.b_error:.2f}",
+            "a": f"{self.a:.2f}",
+            "completeness": f"{self.completeness:.2f}{spread}",
+            "events used": f"{self.count:,} of {len(self.magnitudes):,}",
+            "magnitudes rounded to": f"{self.bin_width:g}" if self.bin_width else "not rounded",
+        }
+
+
+class _Histogram(NamedTuple):
+    """Distinct magnitudes in rising order, their counts, and the step they are rounded to."""
+
+    values: Integers
+    counts: Integers
+    width: int
+
+    def lowest_from(self, cutoff: Any) -> Any:
+        """The lowest magnitude at or above `cutoff` that the rounding allows."""
+        return cutoff + (self.values[0] - cutoff) % max(self.width, 1)
+
+    def estimate(self, cutoff: Any) -> tuple[Any, Any, Any]:
+        """b, its error and the count of events, at one cutoff or an array of them."""
+        magnitudes, start = self.values / _UNIT, np.searchsorted(self.values, cutoff)
+        count, total, squares = (
+            np.append(np.cumsum((self.counts * magnitudes**power)[::-1])[::-1], 0.0)[start]
+            for power in range(3)
+        )
+        width = self.width / _UNIT
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean = total / count
+            excess = np.round(mean - self.lowest_from(cutoff) / _UNIT, 12)
+            beta = np.log1p(width / excess) / width if width else 1 / excess
+            mean_error = np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+            beta_error = mean_error / (excess * (excess + width))
+        return beta / np.log(10), beta_error / np.log(10), count
+
+
+def completeness(
+    catalog: Any, *, method: str = "stability", bin_width: float | None = None
+) -> float:
+    """The magnitude from which a catalogue, or an array of magnitudes, is complete.
+
+    "stability" takes the lowest cutoff above which b stops changing (Cao & Gao 2002; Woessner &
+    Wiemer 2005). "curvature" takes the commonest magnitude plus 0.2, and needs fewer events.
+    """
+    check_choice("method", method, _METHODS)
+    histogram = _histogram(_magnitudes(catalog), bin_width)
+    return float(histogram.lowest_from(_checked_cutoff(histogram, method)) / _UNIT)
+
+
+def b_value(
+    catalog: Any,
+    *,
+    completeness: float | str = "stability",
+    bin_width: float | None = None,
+    bootstrap: int = 200,
+    seed: Any = None,
+) -> BValue:
+    """The maximum-likelihood b-value of a catalogue, or of an array of magnitudes.
+
+    `completeness` is a magnitude, or a method of the function of that name; the error of b then
+    includes that of the completeness, by `bootstrap`. `bin_width` is the step to which magnitudes
+    are rounded, found from them if not given.
+
+    >>> magnitudes = np.round(0.95 + np.random.default_rng(0).exponential(0.434, 5000), 1)
+    >>> round(b_value(magnitudes, completeness=1.0).b, 1)
+    1.0
+    """
+    magnitudes = _magnitudes(catalog)
+    histogram, bootstrap = _histogram(magnitudes, bin_width), check_count("bootstrap", bootstrap)
+    if isinstance(completeness, str):
+        check_choice("completeness", completeness, _METHODS)
+        cutoff = _checked_cutoff(histogram, completeness)
+    else:
+        cutoff = round(check_number("completeness", completeness, -10, 10) * _UNIT)
+        _warn_if_below_data(histogram, cutoff)
+    b, error, count = map(float, histogram.estimate(cutoff))
+    lowest = float(histogram.lowest_from(cutoff) / _UNIT)
+    _check_estimate(error, int(count), lowest)
+    cutoff_error = 0.0
+    if isinstance(completeness, str):
+        spread, cutoff_error = _bootstrap_errors(histogram, completeness, bootstrap, seed)
+        error = float(np.fmax(error, spread))
+    a, width = float(np.log10(count) + b * lowest), histogram.width / _UNIT
+    return BValue(b, error, a, lowest, cutoff_error, int(count), width, magnitudes)
+
+
+def _magnitudes(catalog: ArrayLike) -> Floats:
+    # Catalogues write an unknown magnitude as −9 or −999, or as 99.
+    magnitudes = numeric_column(as_table(catalog, "magnitude"), "magnitude", -8.9, 10)
+    if len(magnitudes) == 0:
+        raise ValueError("The catalogue has no events")
+    return magnitudes
+
+
+def _histogram(magnitudes: Floats, bin_width: float | None) -> _Histogram:
+    whole = np.round(magnitudes * _UNIT).astype(np.int64)
+    width = int(np.gcd.reduce(whole - whole[0]))
+    if bin_width is not None:
+        given = round(check_number("bin_width", bin_width, 0, 1) * _UNIT)
+        if given and width % given:
+            whole = _rounded(whole, given)
+        width = given
+    return _Histogram(*np.unique(whole, return_counts=True), width if width > 1 else 0)
+
+
+def _rounded(whole: Integers, step: int) -> Integers:
+    return (whole + step // 2) // step * step
+
+
+def _cutoff(histogram: _Histogram, method: str) -> tuple[int, bool]:
+    """The completeness, and whether `method` found it; if not, it is that of "curvature"."""
+    step = max(_CUTOFF_STEP, histogram.width)
+    coarse = histogram.width >= _CUTOFF_STEP
+    centers = histogram.values if coarse else _rounded(histogram.values, step)
+    mode = centers[0] + step * int(
+        np.bincount((centers - centers[0]) // step, histogram.counts).argmax()
+    )
+    if method == "stability":
+        cutoffs = np.arange(mode, histogram.values[-1] + step, step)
+        b, error, count = histogram.estimate(cutoffs)
+        ahead = max(2, round(_STABLE_RANGE / step))
+        for at in np.flatnonzero(count[: max(0, len(b) - ahead + 1)] >= _FEWEST_FOR_SEARCH):
+            if abs(b[at : at + ahead].mean() - b[at]) <= error[at] < np.inf:
+                return int(cutoffs[at]), True
+    return int(mode + _CURVATURE_CORRECTION), method == "curvature"
+
+
+def _checked_cutoff(histogram: _Histogram, method: str) -> int:
+    if (count := histogram.counts.sum()) < _FEWEST_FOR_SEARCH:
+        raise ValueError(
+            f"The completeness cannot be found from {count} events; it takes {_FEWEST_FOR_SEARCH}"
+        )
+    cutoff, found = _cutoff(histogram, method)
+    if not found:
+        warnings.warn(
+            "b is stable above no magnitude, so the completeness is the commonest magnitude plus "
+            "0.2. The events may be too few, or may not follow one Gutenberg–Richter law.",
+            stacklevel=3,
+        )
+    return cutoff
+
+
+def _warn_if_below_data(histogram: _Histogram, cutoff: int) -> None:
+    """An empty stretch above the cutoff would lower b with no other sign."""
+    if histogram.values[0] - cutoff >= max(_CUTOFF_STEP, histogram.width):
+        warnings.warn(
+            f"completeness is {cutoff / _UNIT:g}, but the smallest magnitude is "
+            f"{histogram.values[0] / _UNIT:g}; b will be too low",
+            stacklevel=3,
+        )
+
+
+def _check_estimate(error: float, count: int, lowest: float) -> None:
+    if not 0 < error < np.inf:
+        raise ValueError(
+            f"A b-value needs different magnitudes at or above the completeness, {lowest:g}; "
+            f"there are {count} events there{', all alike' if count > 1 else ''}"
+        )
+    if count < _FEW_EVENTS:
+        warnings.warn(f"b rests on only {count} events at or above {lowest:g}", stacklevel=3)
+
+
+def _bootstrap_errors(
+    histogram: _Histogram, method: str, bootstrap: int, seed: Any
+) -> tuple[float, float]:
+    """Standard deviations of b and of the completeness, when both are found again."""
+    random, total = np.random.default_rng(seed), histogram.counts.sum()
+    samples = []
+    for _ in progress(range(bootstrap), "Bootstrap"):
+        again = histogram._replace(counts=random.multinomial(total, histogram.counts / total))
+        cutoff, _found = _cutoff(again, method)
+        if np.isfinite(b := again.estimate(cutoff)[0]):
+            samples.append((b, cutoff / _UNIT))
+    if len(samples) < 2:
+        return np.nan, np.nan
+    b_error, cutoff_error = np.std(samples, axis=0, ddof=1)
+    return float(b_error), float(cutoff_error)
