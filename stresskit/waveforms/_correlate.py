@@ -1,0 +1,283 @@
+"""Coefficients and lags of all pairs of windows, or of listed pairs."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import check_count, check_number
+from .._display import Displayed
+from .._executor import Executor, run_tasks
+from .._threads import blocks, thread_map
+from ._kernels import Indices, Peaks, block_peaks, join_peaks, listed_peaks, transform_is_faster
+from ._windows import Singles, Windows, counts_in_words, unit_windows
+
+AT_EDGE, TOO_LOW, NO_WINDOW = "peak at edge", "below threshold", "window skipped"
+
+_PAIRS_A_TASK = 50_000
+_LARGE_BYTES = 1e9
+
+Kept = tuple[Peaks, Counter[str]]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CorrelationMatrix(Displayed):
+    """Square arrays over the windows. ``lag[i, j]`` > 0 when i arrives later, in samples.
+
+    The row and column of a skipped window are NaN. Where `at_edge` is set, the true peak lies
+    beyond `max_lag`: the lag is ±`max_lag` and the coefficient is a lower bound.
+    `windows` holds what was correlated: each row with zero mean and unit norm.
+    """
+
+    coefficient: Singles
+    lag: Singles
+    at_edge: NDArray[np.bool_]
+    windows: Windows
+    max_lag: int
+
+    @property
+    def skipped_windows(self) -> dict[str, int]:
+        return self.windows.skipped_windows
+
+    def _summary(self) -> dict[str, str]:
+        usable = int(self.windows.usable.sum())
+        return {
+            **self.windows._summary(),
+            "pairs": f"{usable * (usable - 1) // 2:,} within ±{self.max_lag} samples",
+            AT_EDGE: f"{np.count_nonzero(self.at_edge) // 2:,}",
+        }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CorrelatedPairs(Displayed):
+    """A `table` of the pairs kept, and the count of the others by reason.
+
+    Its columns are ``first`` and ``second``, the windows' positions; ``coefficient``; and ``lag``,
+    in samples, which is positive when the first arrives later.
+    """
+
+    table: pd.DataFrame
+    skipped_pairs: dict[str, int]
+    windows: Windows
+    max_lag: int
+    threshold: float
+
+    @property
+    def skipped_windows(self) -> dict[str, int]:
+        return self.windows.skipped_windows
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            **self.windows._summary(),
+            "pairs kept": f"{len(self.table):,} within ±{self.max_lag} samples",
+            "skipped pairs": counts_in_words(self.skipped_pairs),
+        }
+
+    def _details(self) -> pd.DataFrame:
+        return self.table.head().astype({"coefficient": float, "lag": float}).round(3)
+
+
+@overload
+def correlate_all(
+    windows: Any, *, max_lag: int = ..., threshold: None = ..., executor: Executor | None = ...
+) -> CorrelationMatrix: ...
+@overload
+def correlate_all(
+    windows: Any, *, max_lag: int = ..., threshold: float, executor: Executor | None = ...
+) -> CorrelatedPairs: ...
+def correlate_all(
+    windows: Any,
+    *,
+    max_lag: int = 20,
+    threshold: float | None = None,
+    executor: Executor | None = None,
+) -> CorrelationMatrix | CorrelatedPairs:
+    """Correlate every window with every other, to a fraction of a sample.
+
+    `windows` is an array (events, samples), a list of rows, or the result of `cut_windows`.
+    The result holds square arrays. With a `threshold` it is instead a table of the pairs that
+    reach it, and memory grows with those alone.
+
+    >>> t = np.arange(100)
+    >>> pulses = [np.sinc((t - arrival) / 4) for arrival in (52.3, 50.0)]
+    >>> round(float(correlate_all(pulses, max_lag=20).lag[0, 1]), 1)
+    2.3
+    """
+    unit = unit_windows(windows)
+    max_lag = _check_max_lag(max_lag, unit)
+    if threshold is None:
+        return matrix_of(unit, max_lag, executor)
+    threshold = check_number("threshold", threshold, -1, 1)
+    work = partial(_kept_in_block, max_lag=max_lag, threshold=threshold)
+    peaks, skipped = _join(_run(work, _block_tasks(unit), executor))
+    usable = int(unit.usable.sum())
+    skipped[NO_WINDOW] = (len(unit) * (len(unit) - 1) - usable * (usable - 1)) // 2
+    return CorrelatedPairs(_table(peaks), dict(+skipped), unit, max_lag, threshold)
+
+
+def correlate_pairs(
+    windows: Any,
+    pairs: ArrayLike,
+    *,
+    max_lag: int = 20,
+    threshold: float | None = None,
+    executor: Executor | None = None,
+) -> CorrelatedPairs:
+    """Correlate the listed `pairs` of windows, given by position as an array (pairs, 2).
+
+    The table's index is each pair's place in the list, in order; skipped pairs are missing from it.
+    """
+    unit = unit_windows(windows)
+    max_lag = _check_max_lag(max_lag, unit)
+    threshold = -1.0 if threshold is None else check_number("threshold", threshold, -1, 1)
+    listed = _check_pairs(pairs, len(unit))
+    places = np.flatnonzero(unit.usable[listed].all(axis=1))
+    peaks = peaks_of(unit, listed[places], max_lag, executor)
+    kept, skipped = _screen(peaks, threshold)
+    skipped[NO_WINDOW] = len(listed) - len(places)
+    table = _table(peaks.where(kept)).set_axis(places[kept])
+    return CorrelatedPairs(table, dict(+skipped), unit, max_lag, threshold)
+
+
+def matrix_of(unit: Windows, max_lag: int, executor: Executor | None = None) -> CorrelationMatrix:
+    count = len(unit)
+    if (size := 18 * count**2) > _LARGE_BYTES:
+        warnings.warn(
+            f"Square arrays for {count:,} windows take {size / 1e9:.1f} GB to make; "
+            "pass threshold= to keep only the similar pairs",
+            stacklevel=3,
+        )
+    coefficient = np.full((count, count), np.nan, np.float32)
+    lag, at_edge = coefficient.copy(), np.zeros((count, count), np.bool_)
+    usable = np.flatnonzero(unit.usable)
+    coefficient[usable, usable], lag[usable, usable] = 1.0, 0.0
+    for peaks in _run(partial(_all_in_block, max_lag=max_lag), _block_tasks(unit), executor):
+        first, second = peaks.first.astype(np.intp), peaks.second.astype(np.intp)
+        for cells, sign in ((first * count + second, 1), (second * count + first, -1)):
+            coefficient.ravel()[cells] = peaks.coefficient
+            lag.ravel()[cells] = sign * peaks.lag
+            at_edge.ravel()[cells] = peaks.at_edge
+    return CorrelationMatrix(coefficient, lag, at_edge, unit, max_lag)
+
+
+def peaks_of(
+    unit: Windows, pairs: Indices, max_lag: int, executor: Executor | None = None
+) -> Peaks:
+    """The peak of each pair of usable windows, in order."""
+    tasks = [(unit.data, pairs[batch]) for batch in blocks(len(pairs), _PAIRS_A_TASK)]
+    # A task that may travel carries only the windows that it needs.
+    work = partial(_listed_in_task, max_lag=max_lag)
+    peaks = join_peaks(_run(work, [_own_windows(*task) for task in tasks], executor))
+    return peaks._replace(first=pairs[:, 0], second=pairs[:, 1])
+
+
+def _own_windows(data: Singles, pairs: Indices) -> tuple[Singles, Indices]:
+    needed, renumbered = np.unique(pairs.T.ravel(), return_inverse=True)
+    return data[needed], renumbered.astype(np.int32).reshape(2, -1)
+
+
+def _listed_in_task(task: tuple[Singles, Indices], max_lag: int) -> Peaks:
+    data, (first, second) = task
+    transform = transform_is_faster(data.shape[1], max_lag, listed=True)
+    return join_peaks(list(listed_peaks(data, first, second, max_lag, transform=transform)))
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Some windows against some others, with the positions of both."""
+
+    rows: Singles
+    columns: Singles
+    row_positions: Indices
+    column_positions: Indices
+
+    def peaks(self, max_lag: int) -> Iterable[Peaks]:
+        return block_peaks(
+            self.rows,
+            self.columns,
+            max_lag,
+            upper=self.row_positions[0] == self.column_positions[0],
+            transform=transform_is_faster(self.rows.shape[1], max_lag, listed=False),
+        )
+
+    def renumber(self, peaks: Peaks) -> Peaks:
+        first, second = self.row_positions[peaks.first], self.column_positions[peaks.second]
+        return peaks._replace(first=first, second=second)
+
+
+def _block_tasks(unit: Windows) -> list[_Block]:
+    positions = np.flatnonzero(unit.usable).astype(np.int32)
+    data = unit.data[positions]
+    cuts = list(blocks(len(data), 1024 if len(data) > 4096 else 256))
+    return [
+        _Block(data[rows], data[columns], positions[rows], positions[columns])
+        for number, rows in enumerate(cuts)
+        for columns in cuts[number:]
+    ]
+
+
+def _all_in_block(block: _Block, max_lag: int) -> Peaks:
+    return block.renumber(join_peaks(list(block.peaks(max_lag))))
+
+
+def _kept_in_block(block: _Block, max_lag: int, threshold: float) -> Kept:
+    parts = []
+    for peaks in block.peaks(max_lag):
+        kept, skipped = _screen(peaks, threshold)
+        parts.append((block.renumber(peaks.where(kept)), skipped))
+    return _join(parts)
+
+
+def _screen(peaks: Peaks, threshold: float) -> tuple[NDArray[np.bool_], Counter[str]]:
+    high = peaks.coefficient >= threshold
+    kept = high & ~peaks.at_edge
+    highs = int(np.count_nonzero(high))
+    return kept, Counter({TOO_LOW: len(high) - highs, AT_EDGE: highs - int(np.count_nonzero(kept))})
+
+
+def _join(parts: list[Kept]) -> Kept:
+    skipped: Counter[str] = Counter()
+    for _, counts in parts:
+        skipped.update(counts)
+    return join_peaks([peaks for peaks, _ in parts]), skipped
+
+
+def _table(peaks: Peaks) -> pd.DataFrame:
+    columns = "first", "second", "coefficient", "lag"
+    return pd.DataFrame({name: getattr(peaks, name) for name in columns}, copy=False)
+
+
+def _run(work: Callable[[Any], Any], tasks: list[Any], executor: Executor | None) -> list[Any]:
+    if executor is None:
+        return thread_map(work, tasks, "Correlating")
+    return run_tasks(work, tasks, executor, "Correlating")
+
+
+def _check_max_lag(max_lag: Any, unit: Windows) -> int:
+    samples = unit.data.shape[1]
+    if check_count("max_lag, in samples,", max_lag, 1) >= samples:
+        raise ValueError(f"max_lag is {max_lag}; it must be less than a window's {samples} samples")
+    return int(max_lag)
+
+
+def _check_pairs(pairs: ArrayLike, count: int) -> Indices:
+    listed = np.asarray(pairs)
+    if listed.size == 0:
+        return np.empty((0, 2), np.int32)
+    if listed.ndim != 2 or listed.shape[1] != 2 or listed.dtype.kind not in "iu":
+        raise ValueError(
+            f"pairs holds {listed.dtype} in shape {listed.shape}; "
+            "it must hold whole numbers in shape (pairs, 2)"
+        )
+    if (outside := ((listed < 0) | (listed >= count)).any(axis=1)).any():
+        place = int(np.argmax(outside))
+        raise ValueError(
+            f"pairs[{place}] is {listed[place].tolist()}; the windows are 0 to {count - 1}"
+        )
+    return listed.astype(np.int32)

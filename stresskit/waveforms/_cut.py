@@ -1,0 +1,175 @@
+"""Filtered windows around picks, all at one sampling rate."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from .._checks import check_number, require_columns
+from .._progress import progress
+from .._threads import blocks
+from ..mechanisms._axes import Floats
+from ..seismicity._inputs import seconds_column
+from ._traces import Component, Piece, index_stream, mend
+from ._windows import FEWEST_SAMPLES, Windows
+
+Pair = tuple[float, float]
+Source = tuple[Component, Piece]
+
+_FILTER_POLES = 4
+# The filter rings for about this many of its longest periods, and the spline for these samples.
+_MARGIN_PERIODS, _MARGIN_SAMPLES = 3, 24
+_BATCH_SAMPLES = 500_000
+
+
+def cut_windows(
+    stream: Any,
+    picks: pd.DataFrame,
+    *,
+    window_s: Pair = (-1.0, 3.5),
+    band_hz: Pair | None = (1.0, 15.0),
+    component: str = "Z",
+    sampling_rate_hz: float | None = None,
+) -> Windows:
+    """A band-passed window of an ObsPy `stream` for each row of `picks`: ``station`` and ``time``.
+
+    Each is interpolated so that it starts exactly ``window_s[0]`` after its pick, at
+    `sampling_rate_hz`: by default the commonest rate. `component` is the channel code's last
+    letter. The filter has zero phase; `band_hz` of None leaves it out. The stream is not changed.
+    """
+    require_columns(picks, ["station", "time"], "table of picks")
+    if not isinstance(component, str) or len(component) > 1:
+        raise ValueError(f"component is {component!r}; it must be one letter, such as 'Z'")
+    cutter = Cutter(index_stream(stream), window_s, band_hz)
+    times = seconds_column(picks)
+    sources = cutter.sources(picks["station"], times, component.upper())
+    if sampling_rate_hz is None:
+        sampling_rate_hz = cutter.commonest_rate(sources)
+    if sampling_rate_hz is None:
+        raise ValueError(cutter.why_nothing(picks["station"], sources, component))
+    windows = cutter.cut(sources, times, sampling_rate_hz)
+    channels = [source[1].id if source else "" for source in sources]
+    described = picks.assign(trace_id=channels)
+    return Windows(windows.data, windows.reason, described, float(sampling_rate_hz), cutter.start)
+
+
+class Cutter:
+    """Cuts windows of one length and band from an indexed stream."""
+
+    def __init__(
+        self, index: dict[tuple[str, str], Component], window_s: Pair, band_hz: Pair | None
+    ) -> None:
+        self.index = index
+        self.start, self.end = _rising_pair("window_s", window_s, -math.inf)
+        self.band = None if band_hz is None else _rising_pair("band_hz", band_hz, 1e-4)
+        self.too_slow_hz = 2 * self.band[1] if self.band else 0.0
+
+    def sources(self, stations: Any, times: Floats, component: str) -> list[Source | None]:
+        def find(station: Any, time: float) -> Source | None:
+            traces = self.index.get((str(station).strip(), component))
+            piece = traces and traces.best(time + self.start, time + self.end, self.too_slow_hz)
+            return (traces, piece) if traces and piece else None
+
+        return list(map(find, stations, times))
+
+    def fault(self, source: Source | None) -> str:
+        if source is None:
+            return "no trace"
+        return "sampled too slowly" if source[1].rate <= self.too_slow_hz else ""
+
+    def commonest_rate(self, sources: list[Source | None]) -> float | None:
+        rates = Counter(source[1].rate for source in sources if source)
+        usable = [(count, rate) for rate, count in rates.items() if rate > self.too_slow_hz]
+        return max(usable)[1] if usable else None
+
+    def why_nothing(self, stations: Any, sources: list[Source | None], components: str) -> str:
+        if not sources:
+            return "There are no picks"
+        if any(sources):
+            return (
+                f"band_hz reaches {self.too_slow_hz / 2:g} Hz, but no trace at a pick is sampled "
+                f"faster than {self.too_slow_hz:g} Hz"
+            )
+        picked = sorted({str(station).strip() for station in stations})
+        if any((name, letter) in self.index for name in picked for letter in components):
+            return "No trace covers the time of any pick; are the picks in UTC?"
+        held = sorted(" ".join(key) for key in self.index if "." not in key[0])
+        return (
+            f"The stream has no component {components!r} of the picks' stations "
+            f"({', '.join(picked[:8])}); it holds {', '.join(held[:8]) or 'nothing'}"
+        )
+
+    def cut(self, sources: list[Source | None], times: Floats, rate: float) -> Windows:
+        rate = check_number("sampling_rate_hz", rate, 0)
+        if rate <= self.too_slow_hz:
+            raise ValueError(
+                f"sampling_rate_hz is {rate:g}; it must be over twice the top of band_hz, "
+                f"{self.too_slow_hz / 2:g}"
+            )
+        if (samples := round((self.end - self.start) * rate)) < FEWEST_SAMPLES:
+            raise ValueError(f"window_s holds only {samples} samples at {rate:g} Hz")
+        data = np.full((len(sources), samples), np.nan, np.float32)
+        reason = np.array([self.fault(source) for source in sources], object)
+        by_rate = defaultdict(list)
+        for row, source in enumerate(sources):
+            if source and not reason[row]:
+                by_rate[source[1].rate].append((row, source, times[row] + self.start))
+        batches = [
+            group[batch]
+            for own_rate, group in by_rate.items()
+            for batch in blocks(
+                len(group), 1 + _BATCH_SAMPLES // (samples + self._margin(own_rate))
+            )
+        ]
+        for batch in progress(batches, "Cutting windows"):
+            rows, found, starts = map(list, zip(*batch, strict=True))
+            data[rows], reason[rows] = self._cut_batch(found, starts, np.arange(samples) / rate)
+        data[reason != ""] = np.nan
+        return Windows(data, reason, None, rate, self.start)
+
+    def _margin(self, rate: float) -> int:
+        ringing = _MARGIN_PERIODS * rate / self.band[0] if self.band else 0
+        return math.ceil(ringing) + _MARGIN_SAMPLES
+
+    def _cut_batch(
+        self, sources: list[Source], starts: list[float], offsets_s: Floats
+    ) -> tuple[Floats, list[str]]:
+        """Windows from traces of one rate."""
+        own_rate = sources[0][1].rate
+        margin, offsets = self._margin(own_rate), offsets_s * own_rate
+        window = slice(margin, margin + round(offsets[-1]) + 1)
+        segments = np.zeros((len(sources), window.stop + margin))
+        firsts, reasons = np.empty(len(sources)), []
+        for row, ((traces, piece), start) in enumerate(zip(sources, starts, strict=True)):
+            position = (start - piece.start) * own_rate
+            values, broken = traces.samples(piece, round(position) - margin, segments.shape[1])
+            reasons.append(mend(values, window, broken))
+            if not reasons[-1]:
+                segments[row] = values - values[window].mean()
+            firsts[row] = row * segments.shape[1] + margin + position - round(position)
+        filtered = self._filter(segments, own_rate, 1 / offsets_s[1]).ravel()
+        positions = firsts[:, None] + offsets
+        return ndimage.map_coordinates(filtered, positions[None], order=5), reasons
+
+    def _filter(self, segments: Floats, own_rate: float, rate: float) -> Floats:
+        from scipy import signal  # slow to import, and not needed for plain arrays
+
+        if self.band:
+            design = signal.butter(_FILTER_POLES, self.band, "bandpass", fs=own_rate, output="sos")
+        elif rate < 0.999 * own_rate:  # against aliasing
+            design = signal.butter(2 * _FILTER_POLES, 0.4 * rate, fs=own_rate, output="sos")
+        else:
+            return segments
+        return signal.sosfiltfilt(design, segments, padtype=None)
+
+
+def _rising_pair(name: str, pair: Any, low: float) -> Pair:
+    if np.shape(pair) != (2,):
+        raise ValueError(f"{name} is {pair!r}; it must be two numbers")
+    first, second = (check_number(name, value, low) for value in pair)
+    if first >= second:
+        raise ValueError(f"{name} is {pair!r}; its first number must be the smaller")
+    return first, second

@@ -1,0 +1,254 @@
+"""Differential travel times from waveforms, for double-difference relocation."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import check_number, numeric_column, reject_rows, require_columns
+from .._display import Displayed
+from .._executor import Executor
+from .._progress import progress
+from ..seismicity._inputs import seconds_column
+from ._correlate import CorrelatedPairs, correlate_all, correlate_pairs
+from ._cut import Cutter, Pair, Source
+from ._traces import index_stream
+from ._windows import Windows, counts_in_words
+
+_PHASES = ("P", "S")
+_HORIZONTALS = "NE12RT"
+# A parabola finds the peak to 0.02 samples if the shortest period has this many.
+_SAMPLES_A_PERIOD = 6
+_LINK = ["first", "second", "station", "phase"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DifferentialTimes(Displayed):
+    """A `table` for ``relocate(correlation_times=...)``, and counts of what was left out.
+
+    Its columns are ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the first
+    event's travel time minus the second's), ``weight`` (the square of the ``coefficient``),
+    ``correction_s`` (what the waveforms added to the picks' difference) and ``component``.
+    Windows and pairs are counted once for each component.
+    """
+
+    table: pd.DataFrame
+    skipped_windows: dict[str, int]
+    skipped_pairs: dict[str, int]
+
+    def _summary(self) -> dict[str, str]:
+        phases = self.table["phase"].value_counts()
+        pairs = len(self.table[["event_id_1", "event_id_2"]].drop_duplicates())
+        return {
+            "differential times": " and ".join(f"{phases.get(p, 0):,} {p}" for p in _PHASES),
+            "event pairs": f"{pairs:,}",
+            "skipped windows": counts_in_words(self.skipped_windows),
+            "skipped pairs": counts_in_words(self.skipped_pairs),
+        }
+
+
+def differential_times(
+    stream: Any,
+    catalog: pd.DataFrame,
+    picks: pd.DataFrame,
+    *,
+    pairs: pd.DataFrame | None = None,
+    window_s: Pair | Mapping[str, Pair] = (-0.25, 0.75),
+    band_hz: Pair | None = (1.0, 15.0),
+    max_lag_s: float | None = None,
+    threshold: float = 0.7,
+    components: Mapping[str, str] | None = None,
+    executor: Executor | None = None,
+) -> DifferentialTimes:
+    """Measure differences of travel time by correlating the waveforms around picks.
+
+    Parameters
+    ----------
+    stream
+        An ObsPy stream: continuous data, or a trace for each event.
+    catalog
+        ``event_id`` and the origin ``time``. Relocate with this same catalogue.
+    picks
+        ``event_id``, ``station``, ``phase`` (P or S), and ``travel_time_s`` or else ``time``.
+    pairs
+        ``event_id_1`` and ``event_id_2``, as from `pair_events`. By default, all pairs.
+    window_s
+        Seconds from the pick, for both phases or as ``{"P": ..., "S": ...}``.
+    max_lag_s
+        The most by which the difference of two picks may be wrong; by default half the window.
+    components
+        Letters to try for each phase, as ``{"P": "Z", "S": "NE"}``; the highest coefficient wins.
+        By default P takes the vertical, and S the horizontals if the station has any.
+    """
+    threshold = check_number("threshold", threshold, 0, 1)
+    events, arrivals, skipped_windows = _arrivals(catalog, picks)
+    listed = None if pairs is None else _event_pairs(pairs, events)
+    index = index_stream(stream)
+    cutters = {phase: Cutter(index, window, band_hz) for phase, window in _windows(window_s)}
+    shortest = min(cutter.end - cutter.start for cutter in cutters.values())
+    if max_lag_s is not None and not 0 < check_number("max_lag_s", max_lag_s) < shortest:
+        raise ValueError(f"max_lag_s is {max_lag_s:g}; it must be over 0 and shorter than window_s")
+    parts, skipped_pairs, seen = [], Counter[str](), list[Source | None]()
+    mixed: dict[str, None] = {}
+    groups = list(_groups(arrivals, cutters, components))
+    for group, letter, cutter in progress(groups, "Correlating stations"):
+        times = group["time"].to_numpy()
+        sources = cutter.sources(group["station"], times, letter)
+        seen.append(next(filter(None, sources), None))
+        if (rate := cutter.commonest_rate(sources)) is None:
+            skipped_windows.update(cutter.fault(source) for source in sources)
+            continue
+        rate = max(rate, _SAMPLES_A_PERIOD * cutter.too_slow_hz / 2)
+        windows = cutter.cut(sources, times, rate)
+        here = (
+            None if listed is None else _positions(listed, group["event"].to_numpy(), len(events))
+        )
+        found = _correlate(windows, here, max_lag_s and max_lag_s * rate, threshold, executor)
+        skipped_windows.update(found.skipped_windows)
+        skipped_pairs.update(found.skipped_pairs)
+        parts.append(_measurements(group, found, rate).assign(component=letter))
+        mixed |= _mixed_instruments(sources, found)
+    if not parts:
+        raise ValueError(cutters["P"].why_nothing(arrivals["station"], seen, "Z"))
+    if mixed:
+        warnings.warn(
+            f"Different kinds of instrument were correlated ({'; '.join(list(mixed)[:5])}). Their "
+            "phase responses bias the times: remove the responses, or select one kind.",
+            stacklevel=2,
+        )
+    return DifferentialTimes(_best(parts, events), dict(+skipped_windows), dict(skipped_pairs))
+
+
+def _arrivals(
+    catalog: pd.DataFrame, picks: pd.DataFrame
+) -> tuple[pd.Index, pd.DataFrame, Counter[str]]:
+    """The events' names; a row for each usable pick, in their order; and counts of the others."""
+    require_columns(catalog, ["event_id", "time"])
+    require_columns(picks, ["event_id", "station", "phase"], "table of picks")
+    events = pd.Index(catalog["event_id"])
+    reject_rows(catalog, "event_id", events.duplicated(), "different for each event")
+    reject_rows(picks, "phase", ~picks["phase"].isin(_PHASES).to_numpy(), "'P' or 'S'")
+    event = events.get_indexer(picks["event_id"])
+    if not (event >= 0).any():
+        raise ValueError(
+            f"No pick has an event_id of the catalogue: the picks have "
+            f"{picks['event_id'].head(3).tolist()} and the catalogue {events[:3].tolist()}"
+        )
+    origin = seconds_column(catalog)[event]
+    if "travel_time_s" in picks:
+        travel = numeric_column(picks, "travel_time_s")
+    elif "time" in picks:
+        travel = seconds_column(picks) - origin
+    else:
+        raise ValueError("The table of picks needs a column 'travel_time_s' or 'time'")
+    names = {column: picks[column].astype(str).to_numpy() for column in ("station", "phase")}
+    table = pd.DataFrame({"event": event, **names, "travel": travel, "time": origin + travel})
+    known = table[event >= 0]
+    distinct = known.drop_duplicates(["event", "station", "phase"])
+    counts = {
+        "unknown event": len(table) - len(known),
+        "duplicate pick": len(known) - len(distinct),
+    }
+    return events, distinct.sort_values("event"), Counter(counts)
+
+
+def _event_pairs(pairs: pd.DataFrame, events: pd.Index) -> NDArray[np.intp]:
+    """Distinct pairs of positions in the catalogue, the earlier first."""
+    columns = ["event_id_1", "event_id_2"]
+    require_columns(pairs, columns, "table of pairs")
+    distinct = pairs[columns].drop_duplicates()
+    found = np.column_stack([events.get_indexer(distinct[column]) for column in columns])
+    for column, positions in zip(columns, found.T, strict=True):
+        reject_rows(distinct, column, positions < 0, "an event of the catalogue")
+    return np.unique(np.sort(found[found[:, 0] != found[:, 1]], axis=1), axis=0)
+
+
+def _windows(window_s: Any) -> Iterator[tuple[str, Pair]]:
+    by_phase = window_s if isinstance(window_s, Mapping) else dict.fromkeys(_PHASES, window_s)
+    if set(by_phase) != set(_PHASES):
+        raise ValueError(f"window_s has the phases {list(by_phase)}; it must have 'P' and 'S'")
+    return iter(by_phase.items())
+
+
+def _groups(
+    arrivals: pd.DataFrame, cutters: dict[str, Cutter], components: Mapping[str, str] | None
+) -> Iterator[tuple[pd.DataFrame, str, Cutter]]:
+    """The picks of each station and phase, with each component on which to correlate them."""
+    chosen = {} if components is None else components
+    if not isinstance(chosen, Mapping) or not all(
+        phase in _PHASES and isinstance(letters, str) and letters
+        for phase, letters in chosen.items()
+    ):
+        raise ValueError(f"components is {components!r}; it must be like {{'P': 'Z', 'S': 'NE'}}")
+    for (station, phase), group in arrivals.groupby(["station", "phase"]):
+        cutter = cutters[phase]
+        letters = chosen.get(phase, "Z" if phase == "P" else _HORIZONTALS).upper()
+        present = [letter for letter in letters if (station.strip(), letter) in cutter.index]
+        for letter in present or [letters[0] if phase in chosen else "Z"]:
+            yield group, letter, cutter
+
+
+def _positions(listed: NDArray[np.intp], picked: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+    """The pairs of which both events are among those `picked`, as positions in it."""
+    position = np.full(count, -1)
+    position[picked] = np.arange(len(picked))
+    pairs = position[listed]
+    return pairs[(pairs >= 0).all(axis=1)]
+
+
+def _correlate(
+    windows: Windows,
+    pairs: NDArray[np.intp] | None,
+    lag: float | None,
+    threshold: float,
+    executor: Executor | None,
+) -> CorrelatedPairs:
+    samples = windows.data.shape[1]
+    max_lag = samples // 2 if lag is None else min(max(round(lag), 1), samples - 1)
+    if pairs is None:
+        return correlate_all(windows, max_lag=max_lag, threshold=threshold, executor=executor)
+    return correlate_pairs(windows, pairs, max_lag=max_lag, threshold=threshold, executor=executor)
+
+
+def _measurements(group: pd.DataFrame, found: CorrelatedPairs, rate: float) -> pd.DataFrame:
+    first, second = found.table["first"].to_numpy(), found.table["second"].to_numpy()
+    event, travel = group["event"].to_numpy(), group["travel"].to_numpy()
+    # A wave that comes late in its window was picked early, so the lag adds to its travel time.
+    correction = found.table["lag"].to_numpy(float) / rate
+    coefficient = found.table["coefficient"].to_numpy(float)
+    return pd.DataFrame(
+        {
+            "first": event[first],
+            "second": event[second],
+            "station": group["station"].iloc[0],
+            "phase": group["phase"].iloc[0],
+            "dt_s": travel[first] - travel[second] + correction,
+            "weight": coefficient**2,
+            "coefficient": coefficient,
+            "correction_s": correction,
+        }
+    )
+
+
+def _mixed_instruments(sources: list[Source | None], found: CorrelatedPairs) -> dict[str, None]:
+    """Names the channels if a kept pair joins, say, a seismometer and an accelerometer."""
+    ids = np.array([source[1].id if source else "" for source in sources])
+    kinds = np.unique([name[-2:] for name in ids], return_inverse=True)[1]
+    ends = found.table[["first", "second"]].to_numpy()
+    differing = ends[kinds[ends[:, 0]] != kinds[ends[:, 1]]]
+    return {" with ".join(sorted(ids[pair])): None for pair in differing[:1]}
+
+
+def _best(parts: list[pd.DataFrame], events: pd.Index) -> pd.DataFrame:
+    """One time for each pair, station and phase: that of the component that correlates best."""
+    table = pd.concat(parts, ignore_index=True)
+    table = table.astype(dict.fromkeys(["station", "phase", "component"], "category"))
+    table = table.sort_values([*_LINK, "coefficient"]).drop_duplicates(_LINK, keep="last")
+    table = table.assign(first=events[table["first"]], second=events[table["second"]])
+    named = table.rename(columns={"first": "event_id_1", "second": "event_id_2"})
+    return named.reset_index(drop=True)

@@ -1,0 +1,153 @@
+"""Families of similar events, by hierarchical clustering of their correlation coefficients."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import ndimage, sparse
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from .._checks import check_choice, check_count, check_number
+from .._display import Displayed
+from .._progress import progress
+from ._correlate import CorrelatedPairs, CorrelationMatrix, matrix_of
+from ._windows import Singles, Windows, counts_in_words
+
+Positions = NDArray[np.intp]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Families(Displayed):
+    """Families numbered from 0, the largest first.
+
+    `labels` gives each window's family, or −1. `lag` is how many samples later than its family's
+    reference it arrives, or NaN. `table` has a row a family: its ``size``, the ``mean_coefficient``
+    of its pairs, and its ``reference``, the position of the window most like the others.
+    """
+
+    labels: NDArray[np.intp]
+    lag: NDArray[np.float64]
+    table: pd.DataFrame
+    threshold: float
+    correlations: CorrelationMatrix | CorrelatedPairs
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def members(self, family: int) -> Positions:
+        """Positions of a family's windows."""
+        if check_count("family", family) >= len(self):
+            raise ValueError(f"There is no family {family}; there are {len(self)}, numbered from 0")
+        return np.flatnonzero(self.labels == family)
+
+    def aligned(self, family: int) -> NDArray[np.float64]:
+        """A family's windows, of unit norm, shifted onto its reference; NaN beyond their ends."""
+        data = self.correlations.windows.data
+        samples = np.arange(data.shape[1])
+        rows = []
+        for member in self.members(family):
+            source = samples + self.lag[member]
+            row = ndimage.map_coordinates(data[member], [source], float, mode="nearest")
+            rows.append(np.where((source < -0.5) | (source > samples[-1] + 0.5), np.nan, row))
+        return np.array(rows)
+
+    @cached_property
+    def stacks(self) -> NDArray[np.float64]:
+        """The mean of each family's aligned windows, as an array (families, samples)."""
+        means = [np.nanmean(self.aligned(family), axis=0) for family in range(len(self))]
+        return np.reshape(means, (len(self), self.correlations.windows.data.shape[1]))
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "families": f"{len(self)} at a coefficient of {self.threshold:g}",
+            "events in families": f"{np.count_nonzero(self.labels >= 0):,} of {len(self.labels):,}",
+            "skipped windows": counts_in_words(self.correlations.skipped_windows),
+        }
+
+    def _details(self) -> pd.DataFrame | None:
+        return self.table.round(2) if len(self) else None
+
+
+def find_families(
+    correlations: CorrelationMatrix | CorrelatedPairs,
+    *,
+    threshold: float = 0.7,
+    min_size: int = 2,
+    linkage: str = "average",
+) -> Families:
+    """Group the windows of a `correlate_all` result into families of at least `min_size`.
+
+    Two groups merge if the coefficients between their members reach `threshold`: on "average",
+    for a "single" pair, or for the "complete" set of pairs.
+    """
+    if not isinstance(correlations, CorrelationMatrix | CorrelatedPairs):
+        raise ValueError(
+            f"correlations must be the result of correlate_all, not {type(correlations).__name__}"
+        )
+    threshold = check_number("threshold", threshold, 0, 1)
+    min_size = check_count("min_size", min_size, 2)
+    check_choice("linkage", linkage, ("average", "complete", "single"))
+    found = []
+    for group in progress(_linked_groups(correlations, threshold, min_size), "Clustering"):
+        coefficient, lag = submatrices(correlations, group)
+        for within in _split(coefficient, threshold, linkage):
+            if len(within) >= min_size:
+                likeness = coefficient[np.ix_(within, within)].sum(axis=1, dtype=float) - 1
+                reference = within[likeness.argmax()]
+                mean = likeness.mean() / (len(within) - 1)
+                found.append((group[within], lag[within, reference], group[reference], mean))
+    found.sort(key=lambda family: (-len(family[0]), family[0][0]))
+    labels = np.full(len(correlations.windows), -1)
+    lags = np.full(len(labels), np.nan)
+    for number, (members, lag, _, _) in enumerate(found):
+        labels[members], lags[members] = number, lag
+    columns = {"size": int, "mean_coefficient": float, "reference": int}
+    rows = [(len(members), mean, reference) for members, _, reference, mean in found]
+    table = pd.DataFrame(rows, columns=list(columns)).astype(columns).rename_axis("family")
+    return Families(labels, lags, table, threshold, correlations)
+
+
+def submatrices(
+    correlations: CorrelationMatrix | CorrelatedPairs, positions: Positions
+) -> tuple[Singles, Singles]:
+    """Coefficients and lags among some windows. A table lacks the low ones, so they are redone."""
+    if isinstance(correlations, CorrelationMatrix):
+        cells = np.ix_(positions, positions)
+        return correlations.coefficient[cells], correlations.lag[cells]
+    windows = correlations.windows
+    chosen = Windows(windows.data[positions], windows.reason[positions])
+    matrix = matrix_of(chosen, correlations.max_lag)
+    return matrix.coefficient, matrix.lag
+
+
+def _linked_groups(
+    correlations: CorrelationMatrix | CorrelatedPairs, threshold: float, min_size: int
+) -> list[Positions]:
+    """Windows joined by chains of similar pairs. Under any linkage, a family lies within one."""
+    if isinstance(correlations, CorrelationMatrix):
+        first, second = np.nonzero((correlations.coefficient >= threshold) & ~correlations.at_edge)
+    elif threshold < correlations.threshold:
+        raise ValueError(
+            f"threshold is {threshold:g}, but only pairs from {correlations.threshold:g} were kept"
+        )
+    else:
+        similar = correlations.table["coefficient"].to_numpy() >= threshold
+        first, second = (correlations.table[end].to_numpy()[similar] for end in ("first", "second"))
+    count = len(correlations.windows)
+    links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    _, labels = sparse.csgraph.connected_components(links, directed=False)
+    return [group for group in _groups(labels) if len(group) >= min_size]
+
+
+def _split(coefficient: Singles, threshold: float, linkage: str) -> Iterator[Positions]:
+    tree = hierarchy.linkage(1.0 - squareform(coefficient, checks=False).astype(float), linkage)
+    return _groups(hierarchy.fcluster(tree, 1.0 - threshold, "distance"))
+
+
+def _groups(labels: NDArray[np.integer]) -> Iterator[Positions]:
+    order = np.argsort(labels, kind="stable")
+    return iter(np.split(order, np.flatnonzero(np.diff(labels[order])) + 1))
