@@ -1,0 +1,228 @@
+"""Two passes of a side-looking radar over a spherical Earth. Equations are Lu's (1996)."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import check_number
+from .._display import Displayed
+from ._arrays import Floats, as_array, check_positive
+
+_WGS84_AXES_M = 6_378_137.0, 6_356_752.3142
+
+
+def earth_radius_m(latitude: float) -> float:
+    """Distance from the Earth's centre to the ellipsoid (4.26, with sine and cosine exchanged).
+
+    >>> round(earth_radius_m(0)), round(earth_radius_m(90))
+    (6378137, 6356752)
+    """
+    angle = math.radians(check_number("latitude", latitude, -90, 90))
+    return math.hypot(_WGS84_AXES_M[0] * math.cos(angle), _WGS84_AXES_M[1] * math.sin(angle))
+
+
+def line_of_sight(incidence: ArrayLike, heading: ArrayLike) -> Floats:
+    """The unit vector from the ground to a right-looking radar: east, north, up on the first axis.
+
+    `heading` is the direction of flight, clockwise from north. For a radar that looks left, add
+    180° to it; for ISCE's azimuth, pass ``90 - azimuth``.
+
+    >>> line_of_sight(23, 193).round(3).tolist()
+    [0.381, -0.088, 0.921]
+    """
+    degrees = as_array("incidence", incidence).astype(float)
+    if (bad := (degrees < 0) | (degrees > 90)).any():
+        raise ValueError(f"incidence is {degrees[bad][0]:g}; it must be between 0 and 90 degrees")
+    tilt, flight = np.broadcast_arrays(
+        np.radians(degrees), np.radians(as_array("heading", heading).astype(float))
+    )
+    return np.stack([-np.sin(tilt) * np.cos(flight), np.sin(tilt) * np.sin(flight), np.cos(tilt)])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Geometry(Displayed):
+    """A radar, and the baseline from its first pass to its second.
+
+    `incidence` is measured on the ground at the centre of the scene. The perpendicular baseline
+    is positive when the second pass is the higher above the line of sight, the parallel one when
+    it is the nearer to the scene. ``earth_radius_m=math.inf`` makes the Earth flat.
+
+    >>> geometry = ERS1.with_baseline(perpendicular_m=100)
+    >>> round(geometry.height_of_ambiguity_m, 1), round(geometry.look_angle, 2)
+    (93.4, 20.36)
+    """
+
+    wavelength_m: float
+    altitude_m: float
+    incidence: float
+    ground_resolution_m: float = 25.0
+    heading: float = 193.0
+    perpendicular_m: float = 0.0
+    parallel_m: float = 0.0
+    earth_radius_m: float = 6_371_000.0
+
+    def __post_init__(self) -> None:
+        check_number("wavelength_m", self.wavelength_m, 0.001, 2)
+        check_number("incidence", self.incidence, 1, 89)
+        for name in ("altitude_m", "ground_resolution_m"):
+            check_positive(name, getattr(self, name))
+        for name in ("heading", "perpendicular_m", "parallel_m"):
+            check_number(name, getattr(self, name))
+        if self.earth_radius_m != math.inf:
+            check_number("earth_radius_m", self.earth_radius_m, 100_000)
+
+    def with_baseline(
+        self,
+        *,
+        perpendicular_m: float | None = None,
+        parallel_m: float | None = None,
+        length_m: float | None = None,
+        tilt: float | None = None,
+    ) -> Self:
+        """The same radar with new components, or a length and a tilt above horizontal (4.14–15)."""
+        if length_m is None and tilt is None:
+            return replace(
+                self,
+                perpendicular_m=self.perpendicular_m
+                if perpendicular_m is None
+                else perpendicular_m,
+                parallel_m=self.parallel_m if parallel_m is None else parallel_m,
+            )
+        if perpendicular_m is not None or parallel_m is not None:
+            raise ValueError("Give the baseline's components or its length and tilt, not both")
+        length = check_number("length_m", length_m, 0)
+        angle = math.radians(self.look_angle - check_number("tilt", tilt))
+        return replace(
+            self, perpendicular_m=length * math.cos(angle), parallel_m=length * math.sin(angle)
+        )
+
+    @property
+    def look_angle(self) -> float:
+        """Degrees from straight down, at the radar, to the centre of the scene."""
+        sine = math.sin(math.radians(self.incidence)) / (1 + self.altitude_m * self._curvature)
+        return math.degrees(math.asin(sine))
+
+    @property
+    def center_range_m(self) -> float:
+        """Slant range to the centre of the scene."""
+        rise = self.altitude_m * (2 + self.altitude_m * self._curvature)
+        cosine = math.cos(math.radians(self.incidence))
+        return rise / (cosine + math.sqrt(cosine**2 + rise * self._curvature))
+
+    @property
+    def baseline_m(self) -> float:
+        return math.hypot(self.perpendicular_m, self.parallel_m)
+
+    @property
+    def tilt(self) -> float:
+        """Degrees of the baseline above horizontal."""
+        return self.look_angle - math.degrees(math.atan2(self.parallel_m, self.perpendicular_m))
+
+    @property
+    def height_of_ambiguity_m(self) -> float:
+        """The height that makes one fringe (4.29, with the incidence angle)."""
+        across = self.wavelength_m * self.center_range_m * math.sin(math.radians(self.incidence))
+        return across / (2 * abs(self.perpendicular_m)) if self.perpendicular_m else math.inf
+
+    @property
+    def critical_baseline_m(self) -> float:
+        """The perpendicular baseline at which flat ground loses all coherence (4.40)."""
+        resolution = self.ground_resolution_m * math.cos(math.radians(self.incidence))
+        return self.wavelength_m * self.center_range_m / (2 * resolution)
+
+    @property
+    def spatial_coherence(self) -> float:
+        """The factor that the baseline leaves of the coherence (4.38)."""
+        return max(0.0, 1 - abs(self.perpendicular_m) / self.critical_baseline_m)
+
+    @property
+    def line_of_sight(self) -> Floats:
+        """East, north and up of the unit vector from the centre of the scene to the radar."""
+        return line_of_sight(self.incidence, self.heading)
+
+    def slant_range_m(self, ground_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
+        """Range from the first pass to a point, given its distance at sea level from the track."""
+        ground, height = np.asarray(ground_range_m, float), np.asarray(height_m, float)
+        chord = ground * np.sinc(ground * self._curvature / (2 * np.pi))
+        stretch = (1 + self.altitude_m * self._curvature) * (1 + height * self._curvature)
+        return np.sqrt((self.altitude_m - height) ** 2 + stretch * chord**2)
+
+    def ground_range_m(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
+        """Distance at sea level from the track to a point (4.2, 4.6)."""
+        slant, look = np.asarray(slant_range_m, float), self._look(slant_range_m, height_m)
+        if not self._curvature:
+            return slant * np.sin(look)
+        below = self.earth_radius_m + self.altitude_m - slant * np.cos(look)
+        return self.earth_radius_m * np.arctan2(slant * np.sin(look), below)
+
+    def range_difference_m(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
+        """Range from the second pass less that from the first, exactly (4.3)."""
+        slant = np.asarray(slant_range_m, float)
+        off_center = self._look(slant, height_m) - math.radians(self.look_angle)
+        along = self.parallel_m * np.cos(off_center) + self.perpendicular_m * np.sin(off_center)
+        excess = self.baseline_m**2 - 2 * slant * along
+        return excess / (slant + np.sqrt(slant**2 + excess))
+
+    def phase(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
+        """Unwrapped phase of still ground (4.12). At no height it is the flat-earth ramp (4.28)."""
+        return 4 * np.pi / self.wavelength_m * self.range_difference_m(slant_range_m, height_m)
+
+    def height_m(self, slant_range_m: ArrayLike, range_difference_m: ArrayLike) -> Floats:
+        """The height that gives a range difference, exactly (4.4, 4.5); NaN if none does."""
+        if not self.perpendicular_m:
+            raise ValueError("perpendicular_m is 0, so the phase says nothing about height")
+        slant, extra = np.asarray(slant_range_m, float), np.asarray(range_difference_m, float)
+        sine = ((self.baseline_m**2 - extra**2) / (2 * slant) - extra) / self.baseline_m
+        with np.errstate(invalid="ignore"):
+            from_normal = np.arcsin(sine)
+        look = math.radians(self.tilt) + (
+            from_normal if self.perpendicular_m > 0 else np.pi - from_normal
+        )
+        up, out = self.altitude_m - slant * np.cos(look), slant * np.sin(look)
+        bend = self._curvature
+        return (2 * up + bend * (up**2 + out**2)) / (1 + np.hypot(1 + bend * up, bend * out))
+
+    @property
+    def _curvature(self) -> float:
+        """Formulas are written in 1 / radius, so that they hold on a flat Earth too."""
+        return 1 / self.earth_radius_m
+
+    def _look(self, slant_range_m: ArrayLike, height_m: ArrayLike) -> Floats:
+        """Look angle in radians (4.27, at any height)."""
+        slant, height = np.broadcast_arrays(
+            np.asarray(slant_range_m, float), np.asarray(height_m, float)
+        )
+        drop, bend = self.altitude_m - height, self._curvature
+        if (short := slant < np.abs(drop)).any():
+            raise ValueError(
+                f"slant_range_m is {slant[short][0]:g}, which does not reach from an altitude of "
+                f"{self.altitude_m:g} m to a height of {height[short][0]:g} m"
+            )
+        reach = drop * (2 + bend * (self.altitude_m + height)) + bend * slant**2
+        return np.arccos(np.minimum(reach / (2 * slant * (1 + bend * self.altitude_m)), 1))
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "Wavelength": f"{1000 * self.wavelength_m:.1f} mm",
+            "Altitude, slant range": (
+                f"{self.altitude_m / 1000:.1f} km, {self.center_range_m / 1000:.1f} km"
+            ),
+            "Incidence, look angle": f"{self.incidence:.2f}°, {self.look_angle:.2f}°",
+            "Heading": f"{self.heading:.1f}°",
+            "Perpendicular, parallel baseline": (
+                f"{self.perpendicular_m:.1f} m, {self.parallel_m:.1f} m"
+            ),
+            "Height of ambiguity": f"{self.height_of_ambiguity_m:.1f} m",
+            "Critical baseline": f"{self.critical_baseline_m:.0f} m",
+        }
+
+
+# Mid-swath values on a descending track; Sentinel-1's are for its wide-swath mode.
+ERS1 = Geometry(wavelength_m=0.0566, altitude_m=785e3, incidence=23.0, ground_resolution_m=25.0)
+JERS1 = Geometry(wavelength_m=0.235, altitude_m=568e3, incidence=39.0, ground_resolution_m=18.0)
+SENTINEL1 = Geometry(
+    wavelength_m=0.05546576, altitude_m=693e3, incidence=39.0, ground_resolution_m=5.0
+)

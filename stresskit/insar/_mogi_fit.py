@@ -1,0 +1,247 @@
+"""Mogi sources fitted to line-of-sight scenes and GNSS."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_choice, check_count
+from .._display import Displayed
+from .._geo import LocalFrame
+from ._arrays import Floats
+from ._mogi import PARAMETERS, MogiSource, mogi_displacement, strength
+from ._mogi_errors import MogiPosterior, linear_covariance, run_walkers
+from ._mogi_search import Problem, find_centers
+from ._observations import (
+    Observations,
+    Tables,
+    is_gnss,
+    named_tables,
+    observe,
+    ramp_kinds,
+    unit_vectors,
+)
+from ._points import GNSS_COLUMNS, common_frame, positions_km
+
+_RAMP_COLUMNS = ["offset_m", "east_m_per_km", "north_m_per_km"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MogiFit(Displayed):
+    """The best sources, the largest change of volume first.
+
+    `data` holds the tables by name, and `datasets` a row for each: its misfit, and its ramp about
+    its mean position. `origin` is the longitude and latitude from which km are counted, if the
+    data came in degrees. `warnings` says why the sources should not be trusted, if they should not.
+    """
+
+    sources: tuple[MogiSource, ...]
+    covariance: pd.DataFrame
+    datasets: pd.DataFrame
+    data: dict[str, pd.DataFrame]
+    origin: tuple[float, float] | None
+    poisson: float
+    warnings: tuple[str, ...]
+    _problem: Problem = field(kw_only=True)
+    _noise_factor: float = field(kw_only=True)
+
+    @property
+    def source(self) -> MogiSource:
+        """The only source, or the largest."""
+        return self.sources[0]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a source: its parameters, their standard deviations, and its place in degrees."""
+        table = pd.DataFrame(map(asdict, self.sources))
+        sigma = np.sqrt(np.diag(self.covariance)).reshape(-1, 4)
+        table[[f"sigma_{name}" for name in PARAMETERS]] = sigma
+        if self.origin is not None:
+            table["longitude"], table["latitude"] = LocalFrame(*self.origin).to_degrees(
+                table["east_km"], table["north_km"]
+            )
+        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="source"))
+
+    def predict(self, name: str | None = None, points: pd.DataFrame | None = None) -> pd.DataFrame:
+        """One of the fitted tables (by default the first), with the model beside the data.
+
+        A scene gains `ramp_m`, `model_m` (which includes the ramp) and `residual_m`; GNSS gains
+        `model_eastward_m` and so on. `points` stands in for the table: the whole of a thinned scene.
+        """
+        name = next(iter(self.data)) if name is None else name
+        if name not in self.data:
+            raise ValueError(f"name is {name!r}; the tables are {', '.join(map(repr, self.data))}")
+        table = self.data[name] if points is None else points
+        east, north = positions_km(table, None if self.origin is None else LocalFrame(*self.origin))
+        table = table.assign(east_km=east, north_km=north)
+        motion = mogi_displacement(self.sources, east, north, poisson=self.poisson)
+        if is_gnss(table):
+            return table.assign(**{f"model_{c}": motion[k] for k, c in enumerate(GNSS_COLUMNS)})
+        center = self._problem.tables[list(self.data).index(name)].place.mean(axis=1)
+        offset, by_east, by_north = self.datasets.loc[name, _RAMP_COLUMNS]
+        ramp = offset + by_east * (east - center[0]) + by_north * (north - center[1])
+        model = ramp + np.sum(motion * unit_vectors(table), axis=0)
+        return table.assign(
+            ramp_m=ramp, model_m=model, residual_m=table.get("los_m", np.nan) - model
+        )
+
+    def sample(self, *, steps: int = 800, seed: int | None = None) -> MogiPosterior:
+        """Sample the posterior with emcee, under the same noise as `covariance` assumes."""
+        steps = check_count("steps", steps, 20)
+        units = _units(self.poisson, len(self.sources))
+        best = self.table[PARAMETERS].to_numpy() / units.reshape(-1, 4)
+        covariance = self.covariance.to_numpy() / np.outer(units, units)
+        samples, acceptance, memory = run_walkers(
+            self._problem, best, covariance, self._noise_factor, steps, seed
+        )
+        table = pd.DataFrame(samples * units, columns=self.covariance.columns)
+        return MogiPosterior(table, acceptance, memory, steps)
+
+    def _summary(self) -> dict[str, str]:
+        facts = {}
+        for number, row in self.table.iterrows():
+            suffix = f" {number}" if len(self.sources) > 1 else ""
+            place = (
+                f"{row.east_km:.2f} ± {row.sigma_east_km:.2f} km east, "
+                f"{row.north_km:.2f} ± {row.sigma_north_km:.2f} km north"
+            )
+            if self.origin is not None:
+                place += f" ({row.longitude:.4f}°, {row.latitude:.4f}°)"
+            facts[f"Position{suffix}"] = place
+            facts[f"Depth{suffix}"] = f"{row.depth_km:.2f} ± {row.sigma_depth_km:.2f} km"
+            facts[f"Volume change{suffix}"] = (
+                f"{row.volume_change_m3 / 1e6:.3g} ± {row.sigma_volume_change_m3 / 1e6:.2g} "
+                "million m³"
+            )
+        return facts | ({"Warning": " ".join(self.warnings)} if self.warnings else {})
+
+    def _details(self) -> pd.DataFrame:
+        shown = self.datasets[["observations", "ramp", "rms_m", "mean_chi2"]]
+        return shown.dropna(axis=1).round({"rms_m": 4, "mean_chi2": 2})
+
+
+def fit_mogi(
+    data: Tables,
+    *,
+    sources: int = 1,
+    ramp: str | Mapping[str, str] = "offset",
+    weighting: str = "point",
+    poisson: float = 0.25,
+    origin: tuple[float, float] | None = None,
+) -> MogiFit:
+    """Find the `sources` that best fit a table, or a list or dict of them. No guess is needed.
+
+    A scene has `los_m`, `unit_east`, `unit_north` and `unit_up`; GNSS has any of `eastward_m`,
+    `northward_m` and `upward_m`. Both have `longitude` and `latitude`, or `east_km` and
+    `north_km`, and may have a `weight` and errors (`sigma_m`; `sigma_eastward_m` and so on).
+
+    `ramp` is ``"none"``, ``"offset"`` or ``"plane"``, for all scenes or by name. With
+    ``weighting="technique"``, all GNSS together counts as much as all scenes together.
+
+    >>> stations = pd.DataFrame({"east_km": [0, 3, -2, 1, 4], "north_km": [1, 0, 2, -3, 4]})
+    >>> truth = MogiSource(east_km=1, depth_km=3, volume_change_m3=2e6)
+    >>> motion = mogi_displacement(truth, stations.east_km, stations.north_km)
+    >>> stations[["eastward_m", "northward_m", "upward_m"]] = motion.T
+    >>> round(fit_mogi(stations).source.depth_km, 3)
+    3.0
+    """
+    count = check_count("sources", sources, 1)
+    check_choice("weighting", weighting, ("point", "technique"))
+    units = _units(poisson, count)
+    tables = named_tables(data)
+    frame, ramps = common_frame(list(tables.values()), origin), ramp_kinds(ramp, tables)
+    observed = _observe_all(tables, frame, ramps)
+    problem = Problem(_balanced(observed) if weighting == "technique" else observed)
+    unknowns = 4 * count + sum(table.ramp_terms for table in observed)
+    if len(problem.data) <= unknowns:
+        raise ValueError(f"{len(problem.data)} observations are too few for {unknowns} unknowns")
+    if not problem.extent:
+        raise ValueError("All the observations are at one place")
+
+    centers = find_centers(problem, count)
+    centers = centers[np.argsort(-np.abs(problem.solve(centers)[0]))]
+    values = np.column_stack([centers, problem.solve(centers)[0]]) * units.reshape(-1, 4)
+    found = tuple(MogiSource(**dict(zip(PARAMETERS, row, strict=True))) for row in values)
+    covariance, factor = linear_covariance(problem, centers)
+    covariance *= np.outer(units, units)
+    labels = [f"{p}_{k + 1}" if count > 1 else p for k in range(count) for p in PARAMETERS]
+    datasets = pd.DataFrame(
+        [_describe(table, found, poisson) for table in problem.tables], index=list(tables)
+    )
+    datasets.insert(1, "ramp", list(ramps.values()))
+    return MogiFit(
+        found,
+        pd.DataFrame(covariance, index=labels, columns=labels),
+        datasets,
+        {name: table.copy() for name, table in tables.items()},
+        None if frame is None else (frame.longitude, frame.latitude),
+        poisson,
+        _doubts(problem, values, covariance),
+        _problem=problem,
+        _noise_factor=factor,
+    )
+
+
+def _units(poisson: float, count: int) -> Floats:
+    """What turns the centres and strengths of the search into parameters of sources."""
+    return np.tile([1, 1, 1, 1 / strength(poisson)], count)
+
+
+def _observe_all(
+    tables: Mapping[str, pd.DataFrame], frame: LocalFrame | None, ramps: Mapping[str, str]
+) -> list[Observations]:
+    observed = {}
+    for name, table in tables.items():
+        try:
+            observed[name] = observe(table, frame, ramps[name])
+        except ValueError as error:
+            raise ValueError(f"In {name!r}: {error}") from None
+    unstated = [name for name, table in observed.items() if table.sigma is None]
+    if 0 < len(unstated) < len(tables):
+        raise ValueError(
+            f"{unstated[0]!r} has no sigma, so it cannot be weighed against tables that have: "
+            "add 'sigma_m' to a scene, or 'sigma_eastward_m' and so on to GNSS"
+        )
+    return list(observed.values())
+
+
+def _balanced(tables: list[Observations]) -> list[Observations]:
+    """Weights that turn each technique's sum of squares into its mean."""
+    size = {kind: sum(len(t.motion) for t in tables if t.gnss == kind) for kind in (False, True)}
+    return [replace(table, scale=table.scale / np.sqrt(size[table.gnss])) for table in tables]
+
+
+def _describe(
+    table: Observations, sources: tuple[MogiSource, ...], poisson: float
+) -> dict[str, float]:
+    motion = mogi_displacement(sources, *table.place, poisson=poisson)
+    residual = table.motion - np.sum(motion * table.direction, axis=0)
+    basis = table.ramp_basis(table.place.mean(axis=1))
+    ramp = np.linalg.lstsq((basis * table.scale).T, residual * table.scale)[0]
+    residual -= ramp @ basis
+    return {
+        "observations": len(residual),
+        "rms_m": np.sqrt(np.mean(residual**2)),
+        "mean_chi2": np.nan if table.sigma is None else np.mean((residual / table.sigma) ** 2),
+        **dict(zip(_RAMP_COLUMNS, np.pad(ramp, (0, 3 - len(ramp))), strict=True)),
+    }
+
+
+def _doubts(problem: Problem, values: Floats, covariance: Floats) -> tuple[str, ...]:
+    doubts = []
+    sigmas = np.sqrt(np.diag(covariance)).reshape(-1, 4)
+    for number, (row, sigma) in enumerate(zip(values, sigmas, strict=True), 1):
+        center = row[:3]
+        if np.minimum(center - problem.low, problem.high - center).min() < 0.01 * center[2]:
+            doubts.append(f"Source {number} lies at the edge of the search.")
+        elif (np.abs(row[2:]) <= 2 * sigma[2:]).any():
+            doubts.append(f"The data do not resolve the depth or volume of source {number}.")
+        elif center[2] > problem.extent / 5 and not _covers(problem, center):
+            doubts.append(f"Source {number} lies outside the data, and may be fitting a ramp.")
+    return tuple(doubts)
+
+
+def _covers(problem: Problem, center: Floats) -> bool:
+    low, high = problem.place.min(axis=1), problem.place.max(axis=1)
+    return bool(((low <= center[:2]) & (center[:2] <= high)).all())

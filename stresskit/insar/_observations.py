@@ -1,0 +1,141 @@
+"""Scenes and GNSS tables, checked and put in one form: motion along a direction at a place."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import check_choice, numeric_column, reject_rows, require_columns
+from .._geo import LocalFrame
+from ._arrays import Floats
+from ._points import GNSS_COLUMNS, UNIT_COLUMNS, positions_km
+
+Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
+RAMP_TERMS = {"none": 0, "offset": 1, "plane": 3}
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One table. `scale` multiplies a residual before it is squared; `sigma` is None if unknown."""
+
+    place: Floats  # (2, n), km
+    direction: Floats  # (3, n)
+    motion: Floats
+    sigma: Floats | None
+    scale: Floats
+    gnss: bool
+    ramp_terms: int
+
+    def ramp_basis(self, center: Floats) -> Floats:
+        return np.vstack([np.ones(self.place.shape[1]), self.place - center[:, None]])[
+            : self.ramp_terms
+        ]
+
+    def subset(self, chosen: NDArray[np.bool_], chance: Floats) -> Self:
+        """Some observations, weighted to stand for all."""
+        return replace(
+            self,
+            place=self.place[:, chosen],
+            direction=self.direction[:, chosen],
+            motion=self.motion[chosen],
+            sigma=None,
+            scale=(self.scale / np.sqrt(chance))[chosen],
+        )
+
+
+def named_tables(data: Tables) -> dict[str, pd.DataFrame]:
+    """Tables by name; those of a list are called "scene 1", "GNSS 1" and so on."""
+    listed = data.values() if isinstance(data, Mapping) else data
+    tables = [data] if isinstance(data, pd.DataFrame) or not np.iterable(data) else list(listed)
+    if not tables:
+        raise ValueError("There is no data to fit")
+    for table in tables:
+        if not isinstance(table, pd.DataFrame):
+            raise ValueError(
+                f"The data must be tables, not {type(table).__name__}; to_points makes one from "
+                "an image"
+            )
+        if table.empty:
+            raise ValueError("One of the tables is empty")
+    if isinstance(data, Mapping):
+        return dict(data)
+    kinds = ["GNSS" if is_gnss(table) else "scene" for table in tables]
+    return {f"{kind} {kinds[: k + 1].count(kind)}": tables[k] for k, kind in enumerate(kinds)}
+
+
+def is_gnss(table: pd.DataFrame) -> bool:
+    return "los_m" not in table and any(name in table for name in GNSS_COLUMNS)
+
+
+def ramp_kinds(ramp: str | Mapping[str, str], tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """The ramp of each table. GNSS has none, and a scene that is not named has an offset."""
+    scenes = [name for name, table in tables.items() if not is_gnss(table)]
+    chosen = dict(ramp) if isinstance(ramp, Mapping) else dict.fromkeys(scenes, ramp)
+    for name, kind in chosen.items():
+        check_choice("ramp", kind, RAMP_TERMS)
+        if name not in scenes:
+            raise ValueError(f"ramp names {name!r}; the scenes are {', '.join(map(repr, scenes))}")
+    return {name: chosen.get(name, "offset" if name in scenes else "none") for name in tables}
+
+
+def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observations:
+    """Check a table. Rows, or GNSS components, whose displacement is NaN are left out."""
+    gnss = is_gnss(table)
+    require_columns(table, [] if gnss else ["los_m", *UNIT_COLUMNS], "scene")
+    parts = [
+        _component(table[table[column].notna()], column, frame)
+        for column in (GNSS_COLUMNS if gnss else ["los_m"])
+        if column in table and table[column].notna().any()
+    ]
+    if not parts:
+        raise ValueError("every displacement is NaN")
+    place, direction, motion, sigma, weight = (np.hstack(part) for part in zip(*parts, strict=True))
+    stated = np.isfinite(sigma)
+    if stated.any() and not stated.all():
+        raise ValueError("some components have a sigma and some have none")
+    if not weight.any():
+        raise ValueError("every weight is 0")
+    used = weight > 0
+    return Observations(
+        place[:, used],
+        direction[:, used],
+        motion[used],
+        sigma[used] if stated.all() else None,
+        (np.sqrt(weight) / np.where(stated, sigma, 1.0))[used],
+        gnss,
+        RAMP_TERMS[ramp],
+    )
+
+
+def _component(table: pd.DataFrame, column: str, frame: LocalFrame | None) -> tuple[Any, ...]:
+    count = len(table)
+    if column == "los_m":
+        direction, sigma_column = unit_vectors(table), "sigma_m"
+    else:
+        direction = np.tile(np.eye(3)[:, [GNSS_COLUMNS.index(column)]], count)
+        sigma_column = f"sigma_{column}"
+    sigma = np.full(count, np.nan)
+    if sigma_column in table:
+        sigma = numeric_column(table, sigma_column)
+        reject_rows(table, sigma_column, sigma <= 0, "above 0")
+    weight = numeric_column(table, "weight", 0) if "weight" in table else np.ones(count)
+    place = np.array(positions_km(table, frame))
+    return place, direction, numeric_column(table, column), sigma, weight
+
+
+def unit_vectors(scene: pd.DataFrame) -> Floats:
+    require_columns(scene, UNIT_COLUMNS, "scene")
+    direction = np.array([numeric_column(scene, name) for name in UNIT_COLUMNS])
+    reject_rows(
+        scene, "unit_up", direction[2] < 0, "positive: the vector points from ground to satellite"
+    )
+    reject_rows(
+        scene,
+        "unit_up",
+        np.abs(np.linalg.norm(direction, axis=0) - 1) > 0.03,
+        "part of a vector of length 1, with unit_east and unit_north",
+    )
+    return direction

@@ -1,0 +1,130 @@
+"""Tables of displacements: from an image, placed on a plane, and thinned."""
+
+import heapq
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import check_count, check_number, numeric_column, require_columns
+from .._geo import LocalFrame, continuous_longitude
+from ._arrays import Floats, as_image, real_map
+from ._raster import PixelSize, Raster, pixel_positions
+
+UNIT_COLUMNS = ["unit_east", "unit_north", "unit_up"]
+GNSS_COLUMNS = ["eastward_m", "northward_m", "upward_m"]
+
+
+def to_points(
+    displacement_m: Raster | ArrayLike,
+    line_of_sight: Any,
+    *,
+    pixel_m: PixelSize | None = None,
+    where: ArrayLike = True,
+    sigma_m: ArrayLike | None = None,
+) -> pd.DataFrame:
+    """A scene as `fit_mogi` takes it: a row for each pixel that has data, `where` that is true.
+
+    `line_of_sight` is east, north and up toward the satellite: three numbers or three images.
+    An image that is not georeferenced needs `pixel_m`, and is then taken as north up, with its
+    centre at the origin.
+    """
+    shape = as_image("displacement_m", displacement_m).shape
+    if np.isscalar(line_of_sight) or len(line_of_sight) != 3:
+        raise ValueError("line_of_sight must have three parts: east, north and up")
+    measured = {"los_m": displacement_m, **dict(zip(UNIT_COLUMNS, line_of_sight, strict=True))}
+    if sigma_m is not None:
+        measured["sigma_m"] = sigma_m
+    columns = pixel_positions(displacement_m, pixel_m)
+    columns |= {name: real_map(name, value, shape) for name, value in measured.items()}
+    keep = np.nan_to_num(real_map("where", where, shape)) != 0
+    for values in columns.values():
+        keep &= np.isfinite(values)
+    return pd.DataFrame({name: values[keep].astype(float) for name, values in columns.items()})
+
+
+def common_frame(
+    tables: Sequence[pd.DataFrame], origin: tuple[float, float] | None = None
+) -> LocalFrame | None:
+    """The plane on which to place tables by their degrees; None if they go by their km."""
+    if all({"longitude", "latitude"} <= set(table) for table in tables):
+        if origin is None:
+            return LocalFrame.around(*np.hstack([_degrees(table) for table in tables]))
+        if np.shape(origin) != (2,):
+            raise ValueError(f"origin is {origin!r}; it must be (longitude, latitude)")
+        return LocalFrame(
+            check_number("The origin's longitude", origin[0]),
+            check_number("The origin's latitude", origin[1], -90, 90),
+        )
+    if origin is not None:
+        raise ValueError("origin needs the columns 'longitude' and 'latitude' in every table")
+    if not all({"east_km", "north_km"} <= set(table) for table in tables):
+        raise ValueError(
+            "All tables need the columns 'longitude' and 'latitude', or all 'east_km' and "
+            f"'north_km'; they have {' and '.join(str(list(table)) for table in tables)}"
+        )
+    return None
+
+
+def positions_km(table: pd.DataFrame, frame: LocalFrame | None) -> tuple[Floats, Floats]:
+    if frame is not None:
+        return frame.to_km(*_degrees(table))
+    require_columns(table, ["east_km", "north_km"], "table")
+    return numeric_column(table, "east_km"), numeric_column(table, "north_km")
+
+
+def _degrees(table: pd.DataFrame) -> tuple[Floats, Floats]:
+    require_columns(table, ["longitude", "latitude"], "table")
+    return numeric_column(table, "longitude"), numeric_column(table, "latitude", -90, 90)
+
+
+def quadtree(
+    points: pd.DataFrame, *, max_points: int = 1000, tolerance_m: float = 0.0
+) -> pd.DataFrame:
+    """Thin a scene to the means of square cells, small where the ground moves unevenly.
+
+    The cell whose mean hides the most variation is quartered, until there would be more than
+    `max_points` or none has a standard deviation above `tolerance_m`. `count` and `size_km`
+    describe the cells. `sigma_m` is averaged, not divided by √count: neighbours share their noise.
+    """
+    require_columns(points, ["los_m"], "scene")
+    max_points = check_count("max_points", max_points, 1)
+    tolerance_m = check_number("tolerance_m", tolerance_m, 0)
+    points = points[points["los_m"].notna()]
+    if points.empty:
+        raise ValueError("The scene has no points with data")
+    place = np.array(positions_km(points, common_frame([points])))
+    cells = _split_cells(place, numeric_column(points, "los_m"), max_points, tolerance_m)
+    number = np.empty(len(points), int)
+    for k, (members, _) in enumerate(cells):
+        number[members] = k
+    numeric = points.select_dtypes("number")
+    if "longitude" in numeric:
+        numeric = numeric.assign(longitude=continuous_longitude(numeric["longitude"]))
+    means = numeric.groupby(number).mean().reset_index(drop=True)
+    return means.assign(count=np.bincount(number), size_km=[size for _, size in cells])
+
+
+def _split_cells(
+    place: Floats, values: Floats, limit: int, tolerance: float
+) -> list[tuple[NDArray[np.intp], float]]:
+    """The members and the side of each leaf."""
+    leaves: list[tuple[float, int, NDArray[np.intp], Floats, float]] = []
+
+    def add(members: NDArray[np.intp], center: Floats, size: float) -> None:
+        variance = values[members].var()
+        divisible = variance > tolerance**2 and size > 1e-6  # points may coincide
+        hidden = variance * len(members) if divisible else 0.0
+        heapq.heappush(leaves, (-hidden, members[0], members, center, size))
+
+    middle = (place.min(axis=1) + place.max(axis=1)) / 2
+    add(np.arange(len(values)), middle, float(np.ptp(place, axis=1).max()))
+    while leaves[0][0] < 0 and len(leaves) + 3 <= limit:
+        _, _, members, center, size = heapq.heappop(leaves)
+        quarter = (place[0, members] > center[0]) + 2 * (place[1, members] > center[1])
+        for k in range(4):
+            if (inside := members[quarter == k]).size:
+                add(inside, center + size / 2 * (np.array([k % 2, k // 2]) - 0.5), size / 2)
+    return [(leaf[2], leaf[4]) for leaf in sorted(leaves, key=lambda leaf: leaf[1])]

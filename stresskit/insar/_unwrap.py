@@ -1,0 +1,202 @@
+"""Phase unwrapping: the whole cycles that each pixel lacks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
+
+from .._checks import check_choice, check_count
+from .._display import Displayed
+from ._arrays import as_coherence, as_image
+from ._branch_cuts import place_cuts
+from ._flow import TWO_PI, corner_charges, integrate, link_sides
+from ._interferogram import has_data
+from ._min_cost import add_cuts, denoise, trusted
+
+_LEAST_WEIGHT = 0.02
+_BRIDGE_AMPLITUDE = 0.02  # the filter carries fringes across narrow gaps of no-data
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Unwrapped(Displayed):
+    """`phase` differs from the input by whole cycles, and is NaN where there was no data.
+
+    `components` numbers the regions that hang together, the largest first; between two of them
+    the cycles are a guess. 0 marks no-data and pixels that are tied to no region. `cuts` holds the
+    pixel edges that the unwrapping did not cross, as (line, end, [column, row]).
+    """
+
+    phase: NDArray[np.floating]
+    components: NDArray[np.int32]
+    residues: NDArray[np.int8]
+    cuts: NDArray[np.float32]
+    method: str
+
+    def _summary(self) -> dict[str, str]:
+        share = {label: np.mean(self.components == label) for label in (0, 1)}
+        return {
+            "Method": self.method,
+            "Size": f"{self.phase.shape[0]} rows × {self.phase.shape[1]} columns",
+            "Residues": f"{np.sum(self.residues > 0):,} +, {np.sum(self.residues < 0):,} −",
+            "Components": f"{self.components.max()}; the largest holds {share[1]:.1%} of pixels",
+            "Not tied, or no-data": f"{share[0]:.1%}",
+        }
+
+
+def residues(phase: ArrayLike) -> NDArray[np.int8]:
+    """Cycles that the wrapped differences add up to, clockwise around each four pixels.
+
+    Element (i, j) lies between rows i and i + 1 and columns j and j + 1. It is 0 beside no-data.
+
+    >>> residues([[0.0, 1.6], [-1.6, 3.1]]).tolist()
+    [[1]]
+    """
+    given, valid = _phase_and_mask(phase)
+    return _residues(_jumps(_wrapped(given, valid)), valid)
+
+
+def unwrap(
+    phase: ArrayLike,
+    coherence: ArrayLike | None = None,
+    *,
+    method: str = "min_cost",
+    min_pixels: int | None = None,
+) -> Unwrapped:
+    """Unwrap a phase in radians, or a complex interferogram. NaN in either image is no-data.
+
+    ``"min_cost"`` filters the noise, cuts where the signal is weakest, and gives each pixel the
+    cycle nearest to that surface; it needs no filtering beforehand. ``"branch_cut"`` is the method
+    of Goldstein et al. (1988), which does not weigh by coherence. A region smaller than
+    `min_pixels` (by default 1% of the data, at most 200) is not given a number.
+
+    >>> ramp = np.linspace(-20, 20, 40) * np.ones((3, 1))
+    >>> bool(np.allclose(unwrap(np.angle(np.exp(1j * ramp))).phase, ramp))
+    True
+    """
+    check_choice("method", method, ("min_cost", "branch_cut"))
+    given, valid = _phase_and_mask(phase)
+    quality = as_coherence(1.0 if coherence is None else coherence, given.shape)
+    valid &= np.isfinite(quality)
+    if min_pixels is None:
+        min_pixels = min(np.count_nonzero(valid) // 100, 200)
+    check_count("min_pixels", min_pixels)
+    surface = _wrapped(given, valid)
+    jumps = _jumps(surface)
+    charges = _residues(jumps, valid)
+    if method == "branch_cut":
+        cut = place_cuts(jumps, valid)
+        cycles, regions = _integrated(jumps, valid, cut)
+    else:
+        surface, cycles, regions = _min_cost(surface, quality, valid, charges)
+    components = _numbered(np.where(valid, regions, 0), min_pixels)
+    del jumps, regions
+
+    # Any whole number of cycles may be added: take the one that centres the main region on zero.
+    main = components == 1 if components.any() else valid
+    cycles -= round(cycles[main].mean()) if main.any() else 0
+    with np.errstate(invalid="ignore"):
+        result = (np.rint((surface - given) / TWO_PI) + cycles) * TWO_PI + given
+    result = np.where(valid, result.astype(given.dtype, copy=False), np.nan)
+    if method == "min_cost":
+        cut = _breaks(result)
+    return Unwrapped(result, components, charges, _lines(cut), method)
+
+
+def _min_cost(
+    phase: NDArray[np.float32],
+    coherence: NDArray[Any],
+    valid: NDArray[np.bool_],
+    charges: NDArray[np.int8],
+) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
+    """The denoised phase, its cycles, and its regions."""
+    weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
+    surface, amplitude = denoise(phase, weight, charges)
+    tied = valid & trusted(amplitude, weight)
+    del weight
+    jumps = _jumps(surface)
+    bridged = valid | (amplitude > _BRIDGE_AMPLITUDE)
+    add_cuts(jumps, surface, amplitude, bridged)
+    del amplitude
+    cycles = _integrated(jumps, bridged, np.zeros(jumps.shape, bool))[0]
+    # Ground on both sides of a cut is left out, so that a cut across a region parts it.
+    cut = jumps != _jumps(surface)
+    for (index, ahead, behind), (_, *sides) in zip(
+        link_sides(valid), link_sides(tied), strict=True
+    ):
+        for side in sides:
+            side &= ~(cut[index] & ahead & behind)
+    return surface, cycles, _regions(tied, valid)
+
+
+def _regions(tied: NDArray[np.bool_], valid: NDArray[np.bool_]) -> NDArray[np.int32]:
+    """Connected ground, where a thread of one or two pixels through noise is no connection."""
+    core = tied & ~_spread(valid & ~tied)
+    regions = ndimage.label(core)[0]
+    return np.where(core, regions, _spread(regions) * tied)
+
+
+def _spread(image: NDArray[Any]) -> NDArray[Any]:
+    """The largest value among each pixel and its four neighbours."""
+    result = image.copy()
+    for target, source in ((result, image), (result.T, image.T)):
+        np.maximum(target[1:], source[:-1], out=target[1:])
+        np.maximum(target[:-1], source[1:], out=target[:-1])
+    return result
+
+
+def _phase_and_mask(phase: ArrayLike) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    image = as_image("phase", phase)
+    return np.angle(image) if np.iscomplexobj(image) else image, has_data(image)
+
+
+def _wrapped(phase: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.float32]:
+    filled = np.where(valid, phase, 0)
+    filled -= TWO_PI * np.rint(filled / TWO_PI)
+    return filled.astype(np.float32, copy=False)
+
+
+def _jumps(phase: NDArray[np.float32]) -> NDArray[np.int16]:
+    """The cycles that bring each step between neighbours within half a cycle."""
+    jumps = np.zeros((phase.shape[0] + 1, phase.shape[1] + 1, 2), np.int16)
+    for index, ahead, behind in link_sides(phase):
+        jumps[index] = np.rint((behind - ahead) / TWO_PI)
+    return jumps
+
+
+def _residues(jumps: NDArray[np.int16], valid: NDArray[np.bool_]) -> NDArray[np.int8]:
+    complete = valid[1:, 1:] & valid[1:, :-1] & valid[:-1, 1:] & valid[:-1, :-1]
+    return corner_charges(jumps)[1:-1, 1:-1].astype(np.int8) * complete
+
+
+def _integrated(
+    jumps: NDArray[np.int16], valid: NDArray[np.bool_], cut: NDArray[np.bool_]
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    barred = cut.copy()
+    for index, ahead, behind in link_sides(valid):
+        barred[index] |= ~(ahead & behind)
+    return integrate(jumps, barred, int(valid.argmax()))
+
+
+def _numbered(regions: NDArray[np.int32], min_pixels: int) -> NDArray[np.int32]:
+    """Regions renumbered by falling size; 0 stays, and takes in the small ones."""
+    size = np.bincount(regions.ravel())
+    size[0] = 0
+    kept = np.flatnonzero(size >= max(min_pixels, 1))
+    number = np.zeros(len(size), np.int32)
+    number[kept[np.argsort(-size[kept], kind="stable")]] = np.arange(1, len(kept) + 1)
+    return number[regions]
+
+
+def _breaks(phase: NDArray[Any]) -> NDArray[np.bool_]:
+    cut = np.zeros((phase.shape[0] + 1, phase.shape[1] + 1, 2), bool)
+    for index, ahead, behind in link_sides(phase):
+        cut[index] = np.abs(ahead - behind) > np.pi
+    return cut
+
+
+def _lines(cut: NDArray[np.bool_]) -> NDArray[np.float32]:
+    row, column, kind = np.unravel_index(np.flatnonzero(cut), cut.shape)
+    ends = np.stack([column, row, column + kind, row + 1 - kind], axis=-1, dtype=np.float32)
+    return ends.reshape(-1, 2, 2) - 0.5
