@@ -8,7 +8,7 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "_comparison": ["Comparison"],
         "_confidence": ["ConfidenceRegion"],
         "_forward": ["possible_sigma1", "resolved_shear", "simulate_mechanisms"],
-        "_inversion": ["Inversion", "invert"],
+        "_inversion": ["Inversion", "inversion_table", "invert"],
         "_linear": ["LinearInversion", "invert_linear"],
         "_misfit": ["misfit"],
         "_tensor": ["StressTensor"],

@@ -16,8 +16,9 @@ from ._search import Search
 from ._tensor import tensor_table
 
 _TASK_SIZE = 50
-# A model that lies this many standard errors above the best wins one resample in 30,000.
-_HOPELESS_Z = 4.0
+# A model that lies this many standard errors above the best beats it in one resample of 1,500,
+# and must beat all the others too.
+_HOPELESS_Z = 3.2
 _LARGEST_MATRIX = 20_000_000
 
 
@@ -42,8 +43,8 @@ def _contenders(search: Search) -> tuple[Indices, Singles]:
     scan, means = search.scan, search.mean_misfits
     shares = (scan.faults.weights / scan.faults.weights.sum()).astype(np.float32)
     best = scan.columns(np.array([means.argmin()]))
-    # A first cut that needs no matrix: two models' misfits differ by about their size at most.
-    standard_error = 1.5 * np.maximum(means, 1) * np.linalg.norm(shares)
+    # A first cut that needs no matrix: the misfits of two models differ by about their size.
+    standard_error = 1.1 * np.maximum(means, 1) * np.linalg.norm(shares)
     models = np.flatnonzero(means - means.min() <= _HOPELESS_Z * standard_error)
     most = max(_LARGEST_MATRIX // len(shares), 200)
     if len(models) > most:
@@ -70,4 +71,5 @@ def _resample(
     weights = draws * (scan.faults.weights / scan.faults.weights.max())
     winners = models[(weights.astype(np.float32) @ misfits).argmin(axis=1)]
     starts = scan.grid.models(winners)
-    return polish(scan, *starts, weights, tolerance=0.02, steps=4 * polished, label=None)
+    tolerance = 0.3 / np.sqrt(used.sum())  # a small part of the standard error of F
+    return polish(scan, *starts, weights, tolerance=tolerance, steps=8 * polished, label=None)

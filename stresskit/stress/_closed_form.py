@@ -2,13 +2,16 @@
 
 import math
 
-from .._compile import kernel
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import kernel, lane_function
 from ..mechanisms._axes import Floats
 
 _NO_SHEAR = 1e-12
 
 
-@kernel()
+@lane_function
 def _cosine_of_misfit(w: float, x: float, y: float, z: float, ratio: float, slip: bool) -> float:
     n1, s1, b1 = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
     n3, s3, b3 = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
@@ -48,3 +51,19 @@ def solve_closed_form(frames: Floats, ratios: Floats, slip: bool, out: Floats) -
         w, x, y, z = frames[i, 0], frames[i, 1], frames[i, 2], frames[i, 3]
         cosine = _cosine_of_misfit(w, x, y, z, ratios[i], slip)
         out[i] = math.degrees(math.acos(max(-1.0, min(cosine, 1.0))))
+
+
+@kernel()
+def best_plane_cosines(
+    frames: Floats, ratios: Floats, slip: bool, out: NDArray[np.float32]
+) -> None:
+    """From ``frames[event, stress, plane]``, the cosine of the misfit at ``[event, stress, R]``."""
+    for i in range(frames.shape[0]):
+        for j in range(frames.shape[1]):
+            for k in range(len(ratios)):
+                best = -1.0
+                for plane in range(2):
+                    w, x = frames[i, j, plane, 0], frames[i, j, plane, 1]
+                    y, z = frames[i, j, plane, 2], frames[i, j, plane, 3]
+                    best = max(best, _cosine_of_misfit(w, x, y, z, ratios[k], slip))
+                out[i, j, k] = min(best, 1.0)

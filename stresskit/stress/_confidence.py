@@ -132,13 +132,10 @@ def _ratio_range(
 
 def judge(mean_misfit: float, region: ConfidenceRegion) -> tuple[str, str]:
     """The verdict and its reason. A region means little once F rejects the uniform stress."""
-    flaws = [
-        f"the 95% region of σ{name[-1]} covers {region.share[name]:.0%} of the hemisphere"
-        for name in ("sigma1", "sigma3")
-        if region.share[name] > LARGEST_SHARE
-    ]
-    if region.overlap:
-        flaws.append("the 95% regions of σ1 and σ3 overlap")
+    flaws = ["the 95% regions of σ1 and σ3 overlap"] * region.overlap
+    widest = max(("sigma1", "sigma3"), key=region.share.__getitem__)
+    if (share := region.share[widest]) > LARGEST_SHARE:
+        flaws.append(f"the 95% region of σ{widest[-1]} covers {share:.0%} of the hemisphere")
     misfit, loose = f"F = {mean_misfit:.2f}°", " and ".join(flaws)
     if mean_misfit >= REJECTED_MISFIT:
         also = f"; also, {loose}" if flaws else ""

@@ -1,5 +1,6 @@
 """The stress tensor that best fits a catalogue."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,15 +12,16 @@ from numpy.typing import ArrayLike
 from .._checks import check_count, check_level, resolve_seed
 from .._display import Displayed
 from .._executor import Executor
-from ..mechanisms._axes import Floats
+from ..mechanisms._axes import Axis, Floats
 from ..mechanisms._planes import auxiliary_plane, catalog_planes, has_mechanism
 from ._bootstrap import bootstrap_table
 from ._comparison import Comparison, regions_overlap, two_sample_p_value
 from ._confidence import ConfidenceRegion, confidence_region, judge
 from ._faults import Faults
 from ._misfit import plane_misfits
+from ._permutation import significance
 from ._search import DEFAULT_STEP, Search, search_settings
-from ._tensor import StressTensor
+from ._tensor import AXIS_NAMES, StressTensor, axis_text, tensor_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -95,11 +97,15 @@ class Inversion(Displayed):
             executor,
         )
         angle = self.stress.angle_to(other.stress)
-        return Comparison(angle, p, p <= round(1 - level, 12), overlap, level)
+        return Comparison(angle, p, p <= significance(level), overlap, level)
 
     @cached_property
     def _search(self) -> Search:
         return Search.of(self.catalog, self.settings)
+
+    @property
+    def _event_count(self) -> int:
+        return int(np.count_nonzero(self._search.scan.faults.weights))
 
     @cached_property
     def _regions(self) -> dict[float, ConfidenceRegion]:
@@ -111,7 +117,7 @@ class Inversion(Displayed):
             facts[label] += f"  (95%: within {radius:.0f}°)"
         facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
         return {
-            "events": str(np.count_nonzero(self._search.scan.faults.weights)),
+            "events": str(self._event_count),
             **facts,
             "F (mean misfit)": f"{self.mean_misfit:.2f}°, {self.settings['method']} method",
             "verdict": f"{self.verdict}: {self.reason}",
@@ -164,6 +170,28 @@ def invert(
     )
     vars(result)["_search"] = search  # fills the cached property, to spare a second scan
     return result
+
+
+def inversion_table(inversions: Mapping[Any, Inversion] | Sequence[Inversion]) -> pd.DataFrame:
+    """A row for each inversion, like the papers' tables, under the keys of a mapping."""
+    named = dict(inversions if isinstance(inversions, Mapping) else enumerate(inversions))
+    results = list(named.values())
+    axes = np.reshape([result.stress.axes for result in results], (-1, 3, 3))
+    table = tensor_table(axes, [result.stress.R for result in results])
+    table.insert(0, "events", [result._event_count for result in results])
+    for name in ("mean_misfit", "regime", "shmax", "verdict"):
+        table[name] = [getattr(result, name) for result in results]
+    return table.set_axis(pd.Index(list(named)))
+
+
+def readable_table(table: pd.DataFrame) -> pd.DataFrame:
+    """An `inversion_table` rounded and narrowed, for display."""
+    columns = {"events": table["events"]}
+    for name in AXIS_NAMES:
+        axes = zip(table[f"{name}_azimuth"], table[f"{name}_plunge"], strict=True)
+        columns[f"σ{name[-1]}"] = [axis_text(Axis(*axis)) for axis in axes]
+    columns |= {"R": table["R"].round(2), "F": table["mean_misfit"].round(2)}
+    return pd.DataFrame(columns).join(table[["regime", "verdict"]])
 
 
 def _event_table(catalog: pd.DataFrame, faults: Faults, both: Floats) -> pd.DataFrame:

@@ -23,19 +23,19 @@ Bytes = NDArray[np.uint8]
 
 # A test is exact on any grid, and its power hardly grows on a finer one.
 TEST_GRID = Grid.regular(15, (0.1, 0.3, 0.5, 0.7, 0.9))
-_LARGEST_MISFIT = 55.0
+_LARGEST_MISFIT, _LARGEST_COST = 55.0, 127
 _TASK_SIZE = 25
 _STRIP = 1024
 
 
 def cost_matrix(faults: Faults) -> Bytes:
-    """Weighted misfits, event by model of `TEST_GRID`, scaled to fill a byte."""
-    scale = faults.weights / faults.weights.max() * (255 / _LARGEST_MISFIT / COST_PER_DEGREE)
-    factors = scale.astype(np.float32)[:, None]
+    """Weighted misfits, event by model of `TEST_GRID`, in steps of under half a degree."""
+    scale = faults.weights / faults.weights.max() * (_LARGEST_COST / _LARGEST_MISFIT)
+    factors = (scale / COST_PER_DEGREE).astype(np.float32)[:, None]
     matrix = np.empty((len(faults), len(TEST_GRID)), np.uint8)
 
     def store(models: slice, costs: Costs) -> None:
-        matrix[:, models] = np.minimum(costs * factors + np.float32(0.5), 255)
+        matrix[:, models] = costs * factors + np.float32(0.5)
 
     Scan(faults, TEST_GRID).map_blocks(store, "Tabulating misfits")
     return matrix
@@ -93,6 +93,11 @@ def shuffled_gains(
 def p_value(statistics: Floats) -> float:
     """The share of all the values that reach the first, which is the data's."""
     return float(np.mean(statistics >= statistics[0]))
+
+
+def significance(level: float) -> float:
+    """The largest p value that is significant at a confidence level."""
+    return round(1 - level, 12)
 
 
 def standardized(gains: Floats) -> Floats:

@@ -108,8 +108,7 @@ def _descend(
 def _linearize(
     scan: Scan, orientations: Floats, ratios: Floats, members: Indices, shares: Floats
 ) -> Singles:
-    # A product with one quaternion is a 4 × 4 matrix, which is much the quickest way in numpy.
-    to_principal = quaternions.multiply(quaternions.inverse(orientations)[:, None], np.eye(4))
+    to_principal = quaternions.left_matrix(quaternions.inverse(orientations))
     frames = scan.faults.frames[members].reshape(len(members), -1, 4) @ to_principal
     used = shares > 0
     frames = frames.reshape(*members.shape, 2, 4)[used]

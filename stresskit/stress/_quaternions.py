@@ -21,6 +21,11 @@ def multiply(first: Floats, second: Floats) -> Floats:
     return np.stack(parts, axis=-1)
 
 
+def left_matrix(rotation: Floats) -> Floats:
+    """``others @ left_matrix(q)`` is ``multiply(q, others)``, and much quicker for many others."""
+    return multiply(rotation[..., None, :], np.eye(4))
+
+
 def inverse(rotation: Floats) -> Floats:
     return rotation * [1, -1, -1, -1]
 

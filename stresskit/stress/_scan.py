@@ -1,4 +1,4 @@
-"""The matrix of misfits, event by model, made in blocks; and the sums over it that searches need."""
+"""The matrix of misfits, event by model, made in blocks; and sums over it."""
 
 import threading
 from collections.abc import Callable
@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._threads import blocks, thread_map
 from . import _quaternions as quaternions
+from ._closed_form import best_plane_cosines
 from ._exact import Singles
 from ._faults import Faults
 from ._grid import Grid, Indices
-from ._misfit import frame_misfits
+from ._misfit import RATIO_LIMITS
 from ._table import COST_PER_DEGREE, Costs, misfit_table, read_table
 
 Result = TypeVar("Result")
@@ -42,7 +43,8 @@ class Scan:
             if table is None:
                 self._solve(grid.bases[bases], costs)
             else:
-                read_table(table, grid.twists, grid.bases[bases], self.faults.frames, costs)
+                frames, rows = self.faults.frames.reshape(-1, 4), costs.reshape(-1, length)
+                read_table(table, grid.twists, grid.bases[bases], frames, rows)
             models = slice(bases.start * length, bases.stop * length)
             return work(models, costs.reshape(len(costs), -1))
 
@@ -50,15 +52,15 @@ class Scan:
         return thread_map(run, blocks(len(grid.bases), size), label)
 
     def _solve(self, bases: np.ndarray, costs: Costs) -> None:
-        to_principal = quaternions.inverse(
-            quaternions.multiply(bases[:, None], self.grid.twist_turns)
-        )
-        by_ratio = costs.reshape(*costs.shape[:2], self.grid.twists, -1)
+        stresses = quaternions.multiply(bases[:, None], self.grid.twist_turns).reshape(-1, 4)
+        to_principal = quaternions.left_matrix(quaternions.inverse(stresses))
+        ratios = np.clip(self.grid.ratios, *RATIO_LIMITS)
+        by_ratio = costs.reshape(len(costs), len(stresses), len(ratios))
         for events in blocks(len(costs), 2048):
-            frames = quaternions.multiply(to_principal, self.faults.frames[events, :, None, None])
-            for column, ratio in enumerate(self.grid.ratios):
-                both = frame_misfits(frames, ratio, self.method)
-                by_ratio[events, ..., column] = np.minimum(both[:, 0], both[:, 1]) * COST_PER_DEGREE
+            frames = self.faults.frames[events, None] @ to_principal
+            cosines = np.empty(by_ratio[events].shape, np.float32)
+            best_plane_cosines(frames, ratios, self.method == "slip", cosines)
+            by_ratio[events] = np.arccos(cosines) * np.float32(COST_PER_DEGREE * 180 / np.pi)
 
     def mean_misfits(self) -> Singles:
         """F of every model."""

@@ -99,8 +99,8 @@ class Search:
                 pick = int(far.argmax())
                 chosen.append(pick)
                 # A half turn about any principal axis is the same tensor, hence the largest part.
-                turn = quaternions.multiply(quaternions.inverse(orientations[pick]), np.eye(4))
-                cosine = np.abs(orientations @ turn).max(axis=1).clip(0, 1)
+                turn = quaternions.left_matrix(quaternions.inverse(orientations[pick]))
+                cosine = np.abs(turn.T @ orientations.T).max(axis=0).clip(0, 1)
                 apart = np.hypot(np.degrees(2 * np.arccos(cosine)), 40 * (ratios - ratios[pick]))
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0

@@ -10,8 +10,12 @@ keeps the sharp crease where the misfit is zero, which interpolation between nod
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .._compile import kernel, lane_function
@@ -22,6 +26,7 @@ from ._misfit import linearized_misfits
 
 Bytes = NDArray[np.int8]
 Costs = NDArray[np.uint16]
+Places = NDArray[np.int16]
 
 COST_PER_DEGREE = 256
 _NODE = 3.0  # degrees between nodes in tilt and spin
@@ -75,54 +80,73 @@ def _degrees_of(y: float, x: float) -> float:
 
 @lane_function
 def _locate(
-    bases: Floats, base: int, frames: Floats, event: int, plane: int, twists: int
-) -> tuple[int, int, np.int16, np.int16, np.int16]:
+    stress: Floats, base: int, frames: Floats, fault: int, twists: int, out: Places
+) -> None:
     """The nearest row and twist of the table, and the offsets from there in twist, tilt, spin."""
-    a, b, c, d = bases[base, 0], bases[base, 1], bases[base, 2], bases[base, 3]
-    p, q = frames[event, plane, 0], frames[event, plane, 1]
-    r, s = frames[event, plane, 2], frames[event, plane, 3]
+    a, b, c, d = stress[base, 0], stress[base, 1], stress[base, 2], stress[base, 3]
+    p, q, r, s = frames[fault, 0], frames[fault, 1], frames[fault, 2], frames[fault, 3]
     w, x = a * p + b * q + c * r + d * s, a * q - b * p - c * s + d * r
     y, z = a * r + b * s - c * p - d * q, a * s - b * r + c * q - d * p
     if y * y + z * z > 0.5:  # reversing both normal and slip is the same fault
         w, x, y, z = -z, y, -x, w
     total, difference = _degrees_of(x, w), _degrees_of(-y, z)
-    tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x))
-    twist, spin = 720 - total - difference, 720 + total - difference
-    twist_node = int(twist * twists / 180 + 0.5)
-    tilt_node, spin_node = int(tilt / _NODE + 0.5), int(spin / _NODE + 0.5)
-    return (
-        tilt_node * _SPINS + spin_node % _SPINS,
-        twist_node % twists,
-        np.int16(np.rint((twist_node * 180 / twists - twist) * _OFFSET_SCALE)),
-        np.int16(np.rint((tilt - tilt_node * _NODE) * _OFFSET_SCALE)),
-        np.int16(np.rint((spin - spin_node * _NODE) * _OFFSET_SCALE)),
-    )
+    tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / _NODE
+    twist, spin = -(total + difference) * (twists / 180), (total - difference) / _NODE
+    twist_node, tilt_node, spin_node = np.rint(twist), np.rint(tilt), np.rint(spin)
+    place = 2 * (fault // 2 * len(stress) + base) + fault % 2
+    out[place, 0] = tilt_node * _SPINS + spin_node - _SPINS * np.floor((spin_node + 0.5) / _SPINS)
+    out[place, 1] = twist_node - twists * np.floor((twist_node + 0.5) / twists)
+    out[place, 2] = np.rint((twist_node - twist) * (180 / twists * _OFFSET_SCALE))
+    out[place, 3] = np.rint((tilt - tilt_node) * (_NODE * _OFFSET_SCALE))
+    out[place, 4] = np.rint((spin - spin_node) * (_NODE * _OFFSET_SCALE))
+
+
+@intrinsic
+def _prefetch(_typing: Any, address: Any) -> Any:
+    """Ask for a cache line ahead of its use. The rows are too short for the processor to guess."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        for_reading, into_level_two, data = number(0), number(2), number(1)
+        at = builder.inttoptr(arguments[0], pointer)
+        builder.call(function, [at, for_reading, into_level_two, data])
+
+    return types.void(types.intp), emit
 
 
 @kernel(fastmath=True)
 def read_table(table: Bytes, twists: int, bases: Floats, frames: Floats, out: Costs) -> None:
-    """Fill ``out[event, base, twist and R]`` with the misfit of the better plane."""
-    length, padded = out.shape[2], table.shape[2]
-    # Each row is laid down twice over, so that any roll of it is one stretch of memory.
-    given, other = np.empty(2 * padded, np.int16), np.empty(2 * padded, np.int16)
-    rolls = np.empty(2, np.uintp)
-    for event in range(len(frames)):
+    """Fill ``out[event and base, twist and R]`` with the misfit of the better plane."""
+    places = np.zeros((len(frames) * len(bases) + 2, 5), np.int16)
+    for fault in range(len(frames)):
         for base in range(len(bases)):
-            for plane in range(2):
-                row, roll, twist, tilt, spin = _locate(bases, base, frames, event, plane, twists)
-                rolls[plane] = roll * (length // twists)
-                line, node = other if plane else given, np.uintp(row)
-                for k in range(padded):
-                    value = np.int16(
-                        (table[node, 0, k] + 128) * 128
-                        + table[node, 1, k] * twist
-                        + table[node, 2, k] * tilt
-                        + table[node, 3, k] * spin
-                    )
-                    line[k] = max(value, np.int16(-value))
-                again = line[length:]
-                for k in range(length):
-                    again[k] = line[k]
-            first, second, costs = given[rolls[0] :], other[rolls[1] :], out[event, base]
+            _locate(bases, base, frames, fault, twists, places)
+
+    length, padded = np.uintp(out.shape[1]), np.uintp(table.shape[2])
+    per_twist, address = out.shape[1] // twists, np.intp(table.ctypes.data)
+    # Each row is laid down twice over, so that any roll of it is one stretch of memory.
+    lines = np.empty((2, 2 * padded), np.int16)
+    for row in range(len(out)):
+        for plane in range(2):
+            place = 2 * row + plane
+            ahead = address + places[place + 1, 0] * table.strides[0]
+            for offset in range(0, table.strides[0], 64):
+                _prefetch(ahead + offset)
+            node = np.uintp(places[place, 0])
+            twist, tilt, spin = places[place, 2], places[place, 3], places[place, 4]
+            for k in range(padded):
+                value = np.int16(
+                    (table[node, 0, k] + 128) * 128
+                    + table[node, 1, k] * twist
+                    + table[node, 2, k] * tilt
+                    + table[node, 3, k] * spin
+                )
+                lines[plane, k] = max(value, np.int16(-value))
             for k in range(length):
-                costs[k] = min(first[k], second[k]) >> 1
+                lines[plane, length + k] = lines[plane, k]
+        first = np.uintp(places[2 * row, 1] * per_twist)
+        second = np.uintp(places[2 * row + 1, 1] * per_twist)
+        for k in range(length):
+            out[row, k] = min(lines[0, first + k], lines[1, second + k]) >> 1

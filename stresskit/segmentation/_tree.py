@@ -1,0 +1,139 @@
+"""A cloud of points divided by level planes and vertical walls, each cut within the last."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..mechanisms._axes import Floats
+from ..stress._grid import Indices
+
+
+def cut_normals(wall_step: float) -> Floats:
+    """Down, then the normals of walls every `wall_step` degrees; as east, north, down."""
+    azimuth = np.radians(np.arange(0, 180, wall_step))
+    walls = np.stack([np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)], axis=1)
+    return np.concatenate([[[0.0, 0.0, 1.0]], walls])
+
+
+def lined_up(points: Floats, normal: Floats, room: int) -> tuple[Indices, Floats, Indices]:
+    """The order along a normal, the sorted heights, and the cuts that leave `room` and split no tie."""
+    heights = points @ normal
+    order = np.argsort(heights, kind="stable")
+    cuts = np.flatnonzero(np.diff(heights[order]) > 1e-6) + 1
+    return order, heights[order], cuts[(cuts >= room) & (cuts <= len(points) - room)]
+
+
+@dataclass(eq=False)
+class Node:
+    """A leaf, which belongs to a volume; or a cut with a node on its low and its high side."""
+
+    volume: int = 0
+    normal: Floats | None = None
+    offset: float = 0.0
+    sides: tuple["Node", ...] = ()
+
+    def split(self, normal: Floats, offset: float, new_volume: int) -> None:
+        self.normal, self.offset = normal, offset
+        self.sides = Node(self.volume), Node(new_volume)
+
+    def walk(self, points: Floats, rows: Indices | None = None) -> Iterator[tuple["Node", Indices]]:
+        """Each node with the rows that reach it. A cut that is moved on the way takes effect."""
+        rows = np.arange(len(points)) if rows is None else rows
+        yield self, rows
+        if self.sides:
+            high = points[rows] @ self.normal > self.offset
+            yield from self.sides[0].walk(points, rows[~high])
+            yield from self.sides[1].walk(points, rows[high])
+
+    def leaves(self, points: Floats) -> list[tuple["Node", Indices]]:
+        return [(node, rows) for node, rows in self.walk(points) if not node.sides]
+
+    def labels(self, points: Floats) -> Indices:
+        labels = np.empty(len(points), np.intp)
+        for leaf, rows in self.leaves(points):
+            labels[rows] = leaf.volume
+        return labels
+
+    def prune(self) -> None:
+        """Remove the cuts that have one volume on both sides."""
+        for side in self.sides:
+            side.prune()
+        if self.sides and not any(side.sides for side in self.sides):
+            low, high = self.sides
+            if low.volume == high.volume:
+                self.volume, self.sides = low.volume, ()
+
+    def cells(self, outline: Any, top: float, bottom: float) -> Iterator["Cell"]:
+        """The leaves as prisms, within a polygon and a range of depth."""
+        if outline.area == 0 or top >= bottom:
+            return
+        if not self.sides or self.normal is None:
+            yield Cell(self.volume, outline, top, bottom)
+            return
+        for side, sign in zip(self.sides, (-1, 1), strict=True):
+            if self.normal[2] == 0:
+                part = outline & _half_plane(sign * self.normal[:2], sign * self.offset)
+                yield from side.cells(part, top, bottom)
+            elif sign * self.normal[2] > 0:
+                yield from side.cells(outline, max(top, self.offset * self.normal[2]), bottom)
+            else:
+                yield from side.cells(outline, top, min(bottom, self.offset * self.normal[2]))
+
+
+@dataclass(frozen=True)
+class Cell:
+    volume: int
+    outline: Any
+    top: float
+    bottom: float
+
+    def touches(self, other: "Cell") -> bool:
+        """Whether the two share part of a face; an edge or a corner is not enough."""
+        height = min(self.bottom, other.bottom) - max(self.top, other.top)
+        if height < 0:
+            return False
+        if height == 0:
+            return bool((self.outline & other.outline).area > 1e-6)
+        return bool((self.outline.buffer(1e-6) & other.outline.boundary).length > 1e-3)
+
+
+def _half_plane(normal: Floats, offset: float) -> Any:
+    reach, along = 1e5, np.array([normal[1], -normal[0]])  # km: beyond any map
+    corners = [(0, -reach), (0, reach), (reach, reach), (reach, -reach)]
+    return shapely.Polygon([(offset + out) * normal + side * along for out, side in corners])
+
+
+def place_cuts(root: Node, points: Floats, misfits: Floats, min_events: int) -> None:
+    """Move each cut, in any direction, to where the total of ``misfits[event, volume]`` is least."""
+    normals = cut_normals(2.0)
+    volumes = np.unique(root.labels(points))
+    for node, rows in root.walk(points):
+        if not node.sides or node.normal is None or len(rows) < 2:
+            continue
+        low, high = (misfits[rows, side.labels(points[rows])] for side in node.sides)
+        before = node.normal, node.offset
+        present = np.where(points[rows] @ node.normal > node.offset, high, low).sum()
+        saving, normal, offset = _best_cut(points[rows], high - low, normals)
+        if high.sum() - saving <= present + 1e-9:
+            node.normal, node.offset = normal, offset
+            counts = np.bincount(root.labels(points), minlength=misfits.shape[1])
+            if counts[volumes].min() < min_events:
+                node.normal, node.offset = before
+
+
+def _best_cut(points: Floats, prefers_low: Floats, normals: Floats) -> tuple[float, Floats, float]:
+    best, choice = (-np.inf, 0.0), (normals[0], 0.0)
+    for normal in normals:
+        order, heights, cuts = lined_up(points, normal, 1)
+        below = np.cumsum(prefers_low[order])[cuts - 1]
+        for sign, savings in ((1, below), (-1, prefers_low.sum() - below)):
+            if len(cuts):
+                cut = cuts[savings.argmax()]
+                # Of cuts that divide the events alike, the one with the widest margin wins.
+                score = round(savings.max(), 9), heights[cut] - heights[cut - 1]
+                if score > best:
+                    best, choice = score, (sign * normal, sign * heights[cut - 1 : cut + 1].mean())
+    return best[0], *choice

@@ -1,0 +1,81 @@
+"""Tests of whether groups of events are each uniform, remembered so that none is run twice."""
+
+import zlib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_count, check_level, resolve_seed
+from .._executor import Executor
+from ..mechanisms._axes import Floats
+from ..stress._faults import FEWEST_EVENTS, Faults
+from ..stress._grid import Indices
+from ..stress._permutation import (
+    Alternatives,
+    cost_matrix,
+    p_value,
+    shuffled_gains,
+    significance,
+    standardized,
+)
+
+
+def permutation_settings(
+    min_events: int, level: float, permutations: int, seed: Any
+) -> dict[str, Any]:
+    """The options that `segment` and `partition` share, checked."""
+    level, permutations = check_level("level", level), check_count("permutations", permutations, 1)
+    if level < 0.5:
+        raise ValueError(f"level is {level}; it is a confidence level, so for 5% tests give 0.95")
+    if 1 / (permutations + 1) > significance(level):
+        needed = int(np.ceil(1 / significance(level))) - 1
+        raise ValueError(f"permutations is {permutations}; level {level} needs at least {needed}")
+    return {
+        "min_events": check_count("min_events", min_events, FEWEST_EVENTS),
+        "level": level,
+        "permutations": permutations,
+        "seed": resolve_seed(seed),
+    }
+
+
+class UniformityTests:
+    """`alternatives_for` says how a group, given by its events' numbers, may be divided."""
+
+    def __init__(
+        self,
+        faults: Faults,
+        alternatives_for: Callable[[Indices], Alternatives],
+        settings: dict[str, Any],
+        executor: Executor | None,
+    ) -> None:
+        self.costs = cost_matrix(faults)
+        self.significance = significance(settings["level"])
+        self._alternatives_for = alternatives_for
+        self._settings, self._executor = settings, executor
+        self._known: dict[bytes, Floats | None] = {}
+
+    def gains(self, group: Indices) -> Floats | None:
+        """Standard scores of the best split and stretch, the data's first; None if no cut fits."""
+        key = group.astype("<i8").tobytes()
+        if key not in self._known:
+            alternatives, self._known[key] = self._alternatives_for(group), None
+            if any(len(cuts) for cuts in alternatives.cuts):
+                # Seeded by the group, so that the order of the tests does not matter.
+                seed, count = (
+                    [self._settings["seed"], zlib.crc32(key)],
+                    self._settings["permutations"],
+                )
+                gains = shuffled_gains(self.costs[group], alternatives, count, seed, self._executor)
+                self._known[key] = standardized(gains)
+        return self._known[key]
+
+    def split_p_value(self, group: Indices) -> float:
+        """The p value of a group's best split."""
+        gains = self.gains(group)
+        return 1.0 if gains is None else p_value(gains[:, 0])
+
+    def p_value(self, groups: Iterable[Indices]) -> float:
+        """One p value for all the groups being uniform, allowing for how many there are."""
+        scores = [gains.max(axis=1) for gains in map(self.gains, groups) if gains is not None]
+        return p_value(np.max(scores, axis=0)) if scores else 1.0

@@ -1,0 +1,127 @@
+"""The search for volumes: cut while a test says so, place the cuts again, join what is alike."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .._executor import Executor
+from ..mechanisms._axes import Floats
+from ..stress._faults import Faults
+from ..stress._grid import Indices
+from ..stress._misfit import plane_misfits
+from ..stress._permutation import Alternatives, column_totals, split_gains, stretch_gains
+from ..stress._scan import Scan
+from ..stress._search import Search
+from ._boundaries import ROUGH_GRID
+from ._tree import Cell, Node, cut_normals, lined_up, place_cuts
+from ._uniformity import UniformityTests
+
+# A wall 15° off still shows in a test; the cuts themselves are placed to 2°.
+_TEST_NORMALS, _SPLIT_NORMALS = cut_normals(30), cut_normals(10)
+_TEST_CUTS = 32
+
+
+class VolumeSearch:
+    """`points` are east, north and depth in km, a row for each of `faults`."""
+
+    def __init__(
+        self, faults: Faults, points: Floats, settings: dict[str, Any], executor: Executor | None
+    ) -> None:
+        self.root = Node()
+        self._faults, self._points, self._min_events = faults, points, settings["min_events"]
+        self._tests = UniformityTests(faults, self._alternatives, settings, executor)
+        self._misfits: dict[bytes, Floats] = {}
+        if self._tests.gains(np.arange(len(points))) is None:
+            raise ValueError(
+                f"Too many events share one position: no cut leaves {self._min_events} on each side"
+            )
+
+    def run(self) -> None:
+        while self._cut_once():
+            self._settle()
+        while (pairs := self.neighbors()) and max(pairs.values()) > self._tests.significance:
+            kept, joined = max(pairs, key=pairs.__getitem__)
+            for leaf, _ in self.root.leaves(self._points):
+                leaf.volume = kept if leaf.volume == joined else leaf.volume
+            self.root.prune()
+            self._settle()
+
+    def cells(self) -> list[Cell]:
+        margin = 0.02 * max(np.ptp(self._points[:, :2], axis=0).max(), 1e-3)
+        hull = shapely.MultiPoint(self._points[:, :2]).convex_hull.buffer(margin, quad_segs=2)
+        top, bottom = self._points[:, 2].min(), self._points[:, 2].max()
+        return list(self.root.cells(hull, top, max(bottom, top + 1e-3)))
+
+    def neighbors(self) -> dict[tuple[int, int], float]:
+        """For each two volumes that touch, the p value of their being one."""
+        labels = self.root.labels(self._points)
+        touching = {
+            (min(a.volume, b.volume), max(a.volume, b.volume))
+            for a, b in combinations(self.cells(), 2)
+            if a.volume != b.volume and a.touches(b)
+        }
+        return {
+            pair: self._tests.p_value([np.flatnonzero(np.isin(labels, pair))])
+            for pair in sorted(touching)
+        }
+
+    def _alternatives(self, rows: Indices) -> Alternatives:
+        lines = [lined_up(self._points[rows], normal, self._min_events) for normal in _TEST_NORMALS]
+        thinned = [cuts[:: 1 + len(cuts) // _TEST_CUTS] for _, _, cuts in lines]
+        return Alternatives([order for order, _, _ in lines], thinned, self._min_events)
+
+    def _cut_once(self) -> bool:
+        """Cut the leaf that is least uniform, unless all of them could be."""
+        leaves = self.root.leaves(self._points)
+        if self._tests.p_value(rows for _, rows in leaves) > self._tests.significance:
+            return False
+        tested = [(self._tests.gains(rows), leaf, rows) for leaf, rows in leaves]
+        scored = [(gains[0], leaf, rows) for gains, leaf, rows in tested if gains is not None]
+        (split, stretch), leaf, rows = max(scored, key=lambda entry: entry[0].max())
+        leaf.split(*self._first_cut(rows, stretch > split), new_volume=len(leaves))
+        return True
+
+    def _first_cut(self, rows: Indices, at_a_stretch: bool) -> tuple[Floats, float]:
+        costs = self._tests.costs[rows]
+        totals, candidates = column_totals(costs), []
+        for normal in _SPLIT_NORMALS:
+            order, heights, cuts = lined_up(self._points[rows], normal, self._min_events)
+            if len(cuts) == 0:
+                continue
+            if at_a_stretch:
+                gains = stretch_gains(costs, totals, order, self._min_events)
+                saved = costs[order, totals.argmin()] - costs[order, gains.argmax()].astype(float)
+                gain, cut = gains.max(), cuts[np.abs(cuts - _inner_edge(saved)).argmin()]
+            else:
+                gains = split_gains(costs, totals, order, cuts)
+                gain, cut = gains.max(), cuts[gains.argmax()]
+            candidates.append((gain, normal, heights[cut - 1 : cut + 1].mean()))
+        return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+    def _settle(self) -> None:
+        """Fit the tensors given the cuts, and the cuts given the tensors, until nothing moves."""
+        for _ in range(8):
+            labels = self.root.labels(self._points)
+            misfits = np.zeros((len(labels), labels.max() + 1))
+            for volume in np.unique(labels):
+                misfits[:, volume] = self._misfits_to_best(np.flatnonzero(labels == volume))
+            place_cuts(self.root, self._points, misfits, self._min_events)
+            if np.array_equal(labels, self.root.labels(self._points)):
+                return
+
+    def _misfits_to_best(self, rows: Indices) -> Floats:
+        """Every event's weighted misfit to the tensor that fits `rows` best."""
+        if (key := rows.tobytes()) not in self._misfits:
+            stress = Search(Scan(self._faults.take(rows), ROUGH_GRID), True).best_stress()
+            self._misfits[key] = plane_misfits(self._faults, stress).min(1) * self._faults.weights
+        return self._misfits[key]
+
+
+def _inner_edge(saved: Floats) -> int:
+    """Of the run with the greatest sum, the end that is farther from the ends of the line."""
+    sums = np.append(0, np.cumsum(saved))
+    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    start = int(sums[: stop + 1].argmin())
+    return start if start > len(saved) - stop else stop

@@ -1,0 +1,118 @@
+"""Inversions of many subsets at once: moving windows and random draws."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_count, check_number, numeric_column, resolve_seed
+from .._threads import blocks
+from ..stress import _quaternions as quaternions
+from ..stress._confidence import ACCEPTED_MISFIT
+from ..stress._faults import FEWEST_EVENTS, Faults
+from ..stress._grid import Grid, Indices
+from ..stress._polish import polish
+from ..stress._scan import Scan
+from ..stress._search import ALL_RATIOS, DEFAULT_STEP
+from ..stress._table import WIDEST_TWIST_STEP
+from ..stress._tensor import tensor_table
+from ._ordering import Along, ordering
+
+_MOST_MEMBERS = 1_000_000  # events of all the windows that are polished in one go
+
+
+def moving_window(
+    catalog: pd.DataFrame, size: int | Iterable[int], along: Along, *, step: float = DEFAULT_STEP
+) -> pd.DataFrame:
+    """Invert every run of `size` consecutive events. F peaks where a window straddles a boundary.
+
+    Several sizes cost little more than one. A row has the window's `size`; its `first` and `last`
+    event numbers, from 1; its `start`, middle (`position`) and `end`; the tensor; and F as
+    `mean_misfit`. A window that would split a tie is widened, so `events` can exceed `size`.
+    """
+    faults = Faults.of(catalog)
+    line = ordering(catalog, along).among(faults.weights > 0)
+    sizes, count = _sizes(size, faults), len(line.rows)
+    starts = np.concatenate([np.arange(count - length + 1) for length in sizes])
+    lengths = np.repeat(sizes, count - sizes + 1)
+    edges = np.concatenate([[0], line.cuts, [count]])
+    first = edges[np.searchsorted(edges, starts, side="right") - 1]
+    stop = edges[np.searchsorted(edges, starts + lengths)]
+    place = line.coordinate.array
+    below, above = place[starts + (lengths - 1) // 2], place[starts + lengths // 2]
+    windows = {
+        "size": lengths,
+        "first": first + 1,
+        "last": stop,
+        "start": place[first],
+        "position": below + (above - below) / 2,
+        "end": place[stop - 1],
+    }
+    return pd.DataFrame(windows).join(_invert_spans(faults.take(line.rows), first, stop, step))
+
+
+def random_subsets(
+    catalog: pd.DataFrame,
+    size: int | Iterable[int],
+    *,
+    repeats: int = 20,
+    step: float = DEFAULT_STEP,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Invert `repeats` random subsets of each size, a row each: F against N (Lu et al. 1997).
+
+    F falls with the number of events even when nothing is gained, and this shows by how much.
+    """
+    faults = Faults.of(catalog)
+    lengths = np.repeat(_sizes(size, faults), check_count("repeats", repeats, 1))
+    random, used = np.random.default_rng(resolve_seed(seed)), np.flatnonzero(faults.weights)
+    rows = np.concatenate([random.choice(used, length, replace=False) for length in lengths])
+    return _invert_spans(faults.take(rows), np.cumsum(lengths) - lengths, np.cumsum(lengths), step)
+
+
+def tectonic_misfit(table: pd.DataFrame, *, min_events: int = 16) -> pd.DataFrame:
+    """Split F into `f_min`, from errors in the mechanisms, and `f_tect`, from varying stress.
+
+    `table` has the columns `events` and `mean_misfit`, as those of windows and segments do. F_min
+    is the least F of its rows with at least `min_events` (Lu et al. 1997, equation 1). The least of
+    many small subsets is low by chance too, so F_tect is an upper estimate.
+    """
+    misfits = numeric_column(table, "mean_misfit", 0)
+    large = numeric_column(table, "events") >= check_count("min_events", min_events)
+    if not large.any():
+        raise ValueError(f"No row has {min_events} events or more, so F_min cannot be estimated")
+    if (least := misfits[large].min()) > ACCEPTED_MISFIT:
+        warnings.warn(
+            f"The least F is {least:.1f}°, over 6°: no subset looks uniform, so F_min is too high",
+            stacklevel=2,
+        )
+    return table.assign(f_min=least, f_tect=np.maximum(misfits - least, 0))
+
+
+def _sizes(size: int | Iterable[int], faults: Faults) -> Indices:
+    given = list(size) if isinstance(size, Iterable) else [size]
+    if not given:
+        raise ValueError("size is empty; give at least one number of events")
+    sizes = np.array([check_count("size", length, FEWEST_EVENTS) for length in given])
+    faults.require(sizes.max(), f"a size of {sizes.max()}")
+    return sizes
+
+
+def _invert_spans(faults: Faults, starts: Indices, stops: Indices, step: float) -> pd.DataFrame:
+    grid = Grid.regular(check_number("step", step, 1, WIDEST_TWIST_STEP), ALL_RATIOS)
+    scan = Scan(faults, grid)
+    spans, repeated = np.unique([stops - starts, starts], axis=1, return_inverse=True)
+    lengths, firsts = spans
+    orientations, ratios = grid.models(scan.best_of_spans(firsts, firsts + lengths)[0])
+    means = np.empty(len(lengths))
+    for batch in blocks(len(lengths), 1 + _MOST_MEMBERS // lengths[-1]):
+        places = np.arange(lengths[batch][-1])
+        members = np.minimum(firsts[batch, None] + places, len(faults) - 1)
+        weights = faults.weights[members] * (places < lengths[batch, None])
+        found = polish(scan, orientations[batch], ratios[batch], weights, members, tolerance=0.02)
+        orientations[batch], ratios[batch] = found.orientations, found.ratios
+        means[batch] = found.mean_misfits
+    table = tensor_table(quaternions.to_axes(orientations), ratios).assign(mean_misfit=means)
+    table.insert(0, "events", lengths)
+    return table.iloc[repeated.ravel()].reset_index(drop=True)
