@@ -123,7 +123,8 @@ class Naming:
 
     def _match(self, label: str) -> Column | None:
         if label in self.vocabulary:
-            return Column(label, label, rank=(0, -1))
+            # depth_km says more than depth does, but strike says no more than Strike.
+            return Column(label, label, rank=(0, -1 if "_" in label else 0))
         prefixed = _PREFIXED.fullmatch(label)
         bare, brackets = _BRACKETS.sub(" ", label), " ".join(_BRACKETS.findall(label))
         readings = [(_key(bare), "")] if not brackets else []

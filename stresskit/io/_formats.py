@@ -66,7 +66,7 @@ def load_table_or_text(
     """The rows of a DataFrame or a workbook, or else the text of a file."""
     if isinstance(source, pd.DataFrame):
         names = [" ".join(map(str, c)) if isinstance(c, tuple) else c for c in source.columns]
-        return Rows(source.set_axis(unique_names(names), axis=1), "The table", "row")
+        return Rows(source.copy().set_axis(unique_names(names), axis=1), "The table", "row")
     content, name = read_content(source), source_name(source)
     if isinstance(content, bytes) and (workbook or _excel.matches(content)):
         return _excel.read(content, name, naming, sheet)
@@ -82,7 +82,7 @@ def _recognise(text: str, name: str, naming: Naming) -> str:
         return "quakeml"
     if naming.listed is not None:
         return "table"
-    lines = data_lines("\n".join(head))[:300]
+    lines = data_lines("\n".join(head[:600]))[:300]
     marked = {"ndk": _ndk, "cmtsolution": _cmtsolution}
     for format, module in marked.items():
         if module.matches(lines):

@@ -66,14 +66,14 @@ def find_header(head: list[str], naming: Naming) -> Header | None:
                 plausible = known >= 2 and (header.fits or 2 * known > len(names))
                 plausible = plausible and not any(map(_PROSE.search, names))
             else:
-                plausible = known >= 2 or (header.fits and all(names))
+                plausible = known >= 2 or (header.fits and all(names) and any(head[at + 1 :]))
             if plausible and (best is None or (header.fits, known, at) > best_score):
                 best, best_score = header, (header.fits, known, at)
     return best
 
 
-def bare_header(head: list[str], width: int | None) -> Header | None:
-    """The layout of a table without names, of `width` columns if that is known."""
+def bare_header(head: list[str], width: int) -> Header | None:
+    """The layout of a table without names, of `width` columns unless that is 0."""
     for at, line in enumerate(head[:_SEARCHED_LINES]):
         if not COMMENT.match(line) and _is_data(line):
             splits = {mark: split_cells(line, mark) for mark in SEPARATORS}
@@ -99,7 +99,7 @@ def _lines_above_data(head: list[str]) -> Iterator[tuple[int, str]]:
 
 def _names(line: str, separator: str) -> list[str]:
     if COMMENT.match(line):
-        line = re.sub(r"^\s*[#%/!]+ *(?:(?:columns?|fields|format) *: *)?", "", line, flags=re.I)
+        line = re.sub(r"^\s*[#%!]+ *(?:(?:columns?|fields|format) *: *)?", "", line, flags=re.I)
     names = [name.strip() for name in split_cells(line, separator)]
     if separator == BLANK:
         return re.sub(r"\0(?=[(\[])|\0(?=[^(\[]*[)\]])", " ", "\0".join(names)).split("\0")

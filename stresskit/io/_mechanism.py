@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..mechanisms._axes import Axis
-from ..mechanisms._moment_tensor import best_double_couple, is_isotropic, tensor_from_ned
+from ..mechanisms._moment_tensor import is_isotropic, tensor_from_ned
 from ..mechanisms._planes import auxiliary_plane, kagan_angle, normal_and_slip, plane_from_axes
 from ._agreement import TOLERANCE, axes_agree, planes_agree, tensors_agree
 from ._columns import Column, listing
 from ._rows import Floats, Mask, Rows
 from ._spellings import DEGREES, TENSOR_NED, TENSOR_USE, TENSOR_XYZ
+from ._tensor_axes import double_couples
 from ._text import warn
 
 # The directions of x, y and z, as rows of north, east, down.
@@ -85,15 +86,15 @@ class _Description:
     def planes(self, values: Floats) -> Floats:
         """Strike, dip and rake of values that are all usable."""
         if self.kind == "tensor":
-            return np.array(best_double_couple(tensor_from_ned(self.tensors(values).T)))
+            return double_couples(self.tensors(values))
         if self.kind == "axes":
             return np.array(plane_from_axes((values[0], values[1]), (values[2], values[3])))
-        strike, dip, rake = values
-        strike = strike - 90 if self.columns[0].role.startswith("dip_dir") else strike
-        planes = np.array([strike, dip, rake])
-        planes[0, strike < 0] += 360
-        planes[2, rake > 180] -= 360
-        planes[2, rake < -180] += 360
+        strike, _, rake = planes = values.copy()
+        if self.columns[0].role.startswith("dip_direction"):
+            strike -= 90
+        np.mod(strike, 360, out=strike, where=strike < 0)
+        np.subtract(rake, 360, out=rake, where=rake > 180)
+        np.add(rake, 360, out=rake, where=rake < -180)
         return planes
 
     def usable(self, rows: Rows, values: Floats, strict: Mask) -> Mask:

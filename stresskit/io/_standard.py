@@ -111,7 +111,7 @@ class Standardizer:
             values.array if isinstance(values, pd.Series) else values for _, values in columns
         ]
         names = unique_names([name for name, _ in columns])
-        table = pd.DataFrame(dict(zip(names, arrays, strict=True)), source.index)
+        table = pd.DataFrame(dict(zip(names, arrays, strict=True)), source.index, copy=False)
         return self.rows.keep_good(table, on_error)
 
 

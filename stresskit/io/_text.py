@@ -61,9 +61,9 @@ def read_content(source: Source, max_bytes: int = MAX_BYTES) -> bytes | str:
     name = source_name(source)
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
-        check_size(path.stat().st_size, name, max_bytes)
+        check_size(size := path.stat().st_size, name, max_bytes)
         with path.open("rb") as file:
-            content = _read_at_most(file, name, max_bytes)
+            content = _read_at_most(file, name, max_bytes, max(size, _CHUNK))
     elif hasattr(source, "read"):
         content = _read_at_most(source, name, max_bytes)
     else:
@@ -79,13 +79,14 @@ def check_size(size: int, name: str, max_bytes: int = MAX_BYTES) -> None:
         )
 
 
-def _read_at_most(file: IO[Any], name: str, max_bytes: int) -> Any:
+def _read_at_most(file: IO[Any], name: str, max_bytes: int, step: int = _CHUNK) -> Any:
     chunks, size = [], 0
     try:
-        while chunk := file.read(_CHUNK):
+        while chunk := file.read(step):
             size += len(chunk)
             check_size(size, name, max_bytes)
             chunks.append(chunk)
+            step = _CHUNK
     except UnicodeDecodeError as error:
         raise ValueError(
             f"{name} is not in the encoding that it was opened with ({error.encoding}). "

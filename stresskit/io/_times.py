@@ -58,7 +58,8 @@ def read_times(
         times = _from_count(rows, count, take(count))
     else:
         return None
-    times = _later(times, -3600 * _hours_ahead(rows, used))
+    if hours := _hours_ahead(rows, used):
+        times = _later(times, -3600 * hours)
     return pd.Series(times, rows.table.index).dt.tz_localize("UTC"), [part.name for part in used]
 
 
@@ -93,9 +94,12 @@ def _filled(cells: pd.Series) -> list[str]:
 
 def _is_clock(cells: pd.Series) -> bool:
     sample = _filled(cells)
-    return not sample or mostly(
-        bool(_CLOCK.match(text) or re.fullmatch(r"\d{1,6}([.,]\d*)?|0 days .*", text))
-        for text in sample
+    return (
+        cells.dtype.kind == "m"
+        or not sample
+        or mostly(
+            bool(_CLOCK.match(text) or re.fullmatch(r"\d{1,6}([.,]\d*)?", text)) for text in sample
+        )
     )
 
 
@@ -142,6 +146,8 @@ def _seconds(rows: Rows, role: str, column: str) -> Floats:
     if role in _PARTS:
         high, step = _PARTS[role]
         return rows.numbers(column, 0, high) * step
+    if rows.table[column].dtype.kind == "m":
+        return rows.table[column].to_numpy() / np.timedelta64(1, "s")
     sample = _filled(rows.table[column])
     if not mostly(NUMBER.fullmatch(text) is not None for text in sample):
         return _clock_column(rows, column)
@@ -163,7 +169,7 @@ def _clock_column(rows: Rows, column: str) -> Floats:
     seconds = (_iso("1970-01-01T" + texts) - np.datetime64(0, "us")) / np.timedelta64(1, "s")
     bad = np.zeros(len(texts), bool)
     for row in np.flatnonzero(np.isnan(seconds)):
-        text = texts[row].strip().removeprefix("0 days ")
+        text = texts[row].strip()
         seconds[row] = _clock_seconds(_CLOCK.match(text))
         bad[row] = np.isnan(seconds[row]) and text not in BLANKS
     rows.reject(bad, column, "a time of day, such as 05:46:18.1")
@@ -193,7 +199,7 @@ def _texts(cells: pd.Series) -> NDArray[np.object_]:
 
 
 def _iso(texts: NDArray[np.object_]) -> Times:
-    parsed = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce", cache=False)
+    parsed = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     return _microseconds(parsed.tz_localize(None).to_numpy())
 
 
@@ -212,10 +218,7 @@ def parse_times(rows: Rows, column: str, date_order: str | None = None) -> Times
     texts, sample = _texts(cells), _filled(cells)
     if mostly(NUMBER.fullmatch(text) is not None for text in sample):
         texts = _from_digits(rows, column, texts, sample)
-    if date_order in (None, "ymd") or not any(re.fullmatch(r"\d{8}", text) for text in sample):
-        times = _iso(texts)
-    else:
-        times = np.full(len(texts), _NEVER)
+    times = _iso(texts)
     # pandas also reads "now", and a date that was cut short.
     doubtful = np.isnat(times) | (np.fromiter(map(len, texts), int, len(texts)) < 8)
     if doubtful.any():
