@@ -32,3 +32,17 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 3.6), **subpl
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=size, layout="constrained").add_subplot(**subplot)
+
+
+def group_marker(number: int) -> str:
+    """A second cue beside `group_color`, for grey prints."""
+    return "o^sDvP"[number % 6]
+
+
+def column_label(name: str) -> str:
+    labels = {
+        "depth_km": "Depth (km)",
+        "distance_km": "Distance along the profile (km)",
+        "misfit": "Misfit (°)",
+    }
+    return labels.get(name, name.replace("_", " ").capitalize())

@@ -1,6 +1,7 @@
 """Stretches where one tensor still serves, but the events fit it better or worse than elsewhere."""
 
-from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,50 +9,48 @@ import pandas as pd
 from ..mechanisms._axes import Floats
 from ..stress._grid import Indices
 from ..stress._permutation import p_value, significance
+from ._ordering import Ordering
 
 
-@dataclass(frozen=True)
-class LevelChange:
-    segment: int
-    start: int
-    stop: int
-    mean_misfit: float
-    misfit_elsewhere: float
-    p_value: float
+def misfit_levels(
+    misfits: Floats, edges: Indices, line: Ordering, settings: dict[str, Any]
+) -> pd.DataFrame:
+    """For each segment that has room, the stretch whose misfits stand out most.
 
-
-def level_changes(
-    misfits: Floats, edges: Indices, cuts: Indices, settings: dict
-) -> list[LevelChange]:
-    """In each segment, the stretch that stands out most, if it is significant.
-
-    `misfits` are in order, each to its own segment's tensor. The segments share one test, so the
-    level holds for the whole line.
+    `misfits` are in order, each to its own segment's tensor. The segments share one permutation
+    test, so its level holds for the whole line.
     """
     random = np.random.default_rng([settings["seed"], 1])
-    may_cut = np.isin(np.arange(len(misfits) + 1), np.append(cuts, edges))
-    found, shuffled = [], []
-    for number, (start, stop) in enumerate(zip(edges[:-1], edges[1:], strict=True)):
+    may_cut = np.isin(np.arange(len(misfits) + 1), np.append(line.cuts, edges))
+    found, shuffled = [], np.zeros(settings["permutations"])
+    for number, (start, stop) in enumerate(pairwise(edges)):
         first, last = _stretches(may_cut[start : stop + 1], settings["min_events"])
         if len(first) == 0:
             continue
+        values = misfits[start:stop]
         # Ranks, because a few large misfits would otherwise decide.
-        ranks = pd.Series(misfits[start:stop].round(2)).rank().to_numpy()
+        ranks = pd.Series(values.round(2)).rank().to_numpy()
         scores = _scores(ranks, first, last)
-        best = scores.argmax()
-        found.append((number, start + first[best], start + last[best], scores[best]))
-        dealt = (random.permutation(ranks) for _ in range(settings["permutations"]))
-        shuffled.append([_scores(values, first, last).max() for values in dealt])
+        best = slice(first[scores.argmax()], last[scores.argmax()])
+        means = values[best].mean(), np.delete(values, best).mean()
+        found.append((number, start + best.start, start + best.stop, *means, scores.max()))
+        by_chance = [_scores(random.permutation(ranks), first, last).max() for _ in shuffled]
+        shuffled = np.maximum(shuffled, by_chance)
 
-    changes = []
-    for number, start, stop, score in found:
-        p = p_value(np.append(score, np.max(shuffled, axis=0)))
-        if p <= significance(settings["level"]):
-            others = np.append(misfits[edges[number] : start], misfits[stop : edges[number + 1]])
-            changes.append(
-                LevelChange(number, start, stop, misfits[start:stop].mean(), others.mean(), p)
-            )
-    return changes
+    columns = np.reshape(found, (-1, 6)).T
+    segments, starts, stops = columns[:3].astype(int)
+    p_values = np.array([p_value(np.append(score, shuffled)) for score in columns[5]])
+    table = {
+        "segment": segments,
+        "start": line.coordinate.array[starts],
+        "end": line.coordinate.array[stops - 1],
+        "events": stops - starts,
+        "mean_misfit": columns[3],
+        "misfit_elsewhere": columns[4],
+        "p_value": p_values,
+        "significant": p_values <= significance(settings["level"]),
+    }
+    return pd.DataFrame(table)
 
 
 def _stretches(may_cut: np.ndarray, shortest: int) -> tuple[Indices, Indices]:

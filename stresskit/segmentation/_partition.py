@@ -12,7 +12,7 @@ from .._executor import Executor
 from .._geo import LocalFrame, continuous_longitude
 from ..stress._faults import Faults
 from ..stress._inversion import Inversion, inversion_table, invert, readable_table
-from ._profile import epicenters
+from ._profile import map_positions
 from ._tree import Cell
 from ._uniformity import permutation_settings
 from ._volumes import VolumeSearch
@@ -64,7 +64,7 @@ def partition(
     faults = Faults.of(catalog)
     faults.require(2 * min_events, f"a search for volumes of min_events={min_events}")
     require_columns(catalog, ["longitude", "latitude", "depth_km"])
-    longitude, latitude = epicenters(catalog)
+    longitude, latitude = map_positions(catalog)
     longitude, depth = continuous_longitude(longitude), numeric_column(catalog, "depth_km")
     frame = LocalFrame.around(longitude, latitude)
     points = np.column_stack([*frame.to_km(longitude, latitude), depth])

@@ -12,7 +12,7 @@ from .._geo import longitude_near
 from ..mechanisms._axes import Floats, finite_array
 
 
-def epicenters(catalog: pd.DataFrame) -> tuple[Floats, Floats]:
+def map_positions(catalog: pd.DataFrame) -> tuple[Floats, Floats]:
     """Longitude and latitude, checked."""
     require_columns(catalog, ["longitude", "latitude"])
     return numeric_column(catalog, "longitude"), numeric_column(catalog, "latitude", -90, 90)
@@ -58,7 +58,7 @@ class Profile:
         `distance_km` is from the first vertex, `offset_km` is positive to the right of the line,
         and `azimuth` is the line's direction there. The end legs go on beyond their vertices.
         """
-        points = _on_sphere(*epicenters(catalog))
+        points = _on_sphere(*map_positions(catalog))
         starts, headings, arcs, lengths = self._legs()
         along = np.arctan2(points @ headings.T, points @ starts.T)
         along = np.radians(longitude_near(np.degrees(along - arcs / 2), 0)) + arcs / 2

@@ -14,7 +14,7 @@ from ..stress._grid import Indices
 from ..stress._inversion import Inversion, inversion_table, invert, readable_table
 from ..stress._permutation import Alternatives
 from ._boundaries import BoundarySearch
-from ._levels import level_changes
+from ._levels import misfit_levels
 from ._ordering import Along, Ordering, column_or_profile, ordering, position_text
 from ._profile import Profile
 from ._uniformity import UniformityTests, permutation_settings
@@ -27,14 +27,15 @@ class Segmentation(Displayed):
     `labels` gives each row of the catalogue its segment, from 0; `table` and `inversions` have one
     entry a segment. `boundaries` has `events_before`, `position`, `p_value`, a 95% interval from
     `position_low` to `position_high` (for found boundaries), and the `angle` between the tensors on
-    either side. `level_changes` lists stretches where only the size of the misfit differs.
+    either side. `misfit_levels` has each segment's stretch in which the size of the misfit
+    differs most from the rest: where that is `significant`, the fit changes but the tensor does not.
     ``segment(catalog, **settings)`` gives the result again.
     """
 
     labels: np.ndarray
     boundaries: pd.DataFrame
     table: pd.DataFrame
-    level_changes: pd.DataFrame
+    misfit_levels: pd.DataFrame
     inversions: tuple[Inversion, ...]
     catalog: pd.DataFrame
     settings: dict[str, Any]
@@ -53,7 +54,7 @@ class Segmentation(Displayed):
                 f"{position_text(row.position)}{interval}, after {row.events_before} events, "
                 f"p = {row.p_value:.3f}"
             )
-        for row in self.level_changes.itertuples():
+        for row in self.misfit_levels.query("significant").itertuples():
             facts[f"level of misfit in segment {row.segment}"] = (
                 f"{row.mean_misfit:.1f}° from {position_text(row.start)} to "
                 f"{position_text(row.end)}, {row.misfit_elsewhere:.1f}° elsewhere, "
@@ -200,14 +201,4 @@ def _level_table(
     for number, inversion in enumerate(inversions):
         misfits[labels == number] = inversion.events["misfit"]
     edges = np.searchsorted(labels[line.rows], np.arange(len(inversions) + 1))
-    changes = level_changes(misfits[line.rows], edges, line.cuts, settings)
-    start, stop = (np.array([getattr(c, name) for c in changes], int) for name in ("start", "stop"))
-    columns = {
-        "segment": np.array([change.segment for change in changes], int),
-        "start": line.coordinate.array[start],
-        "end": line.coordinate.array[stop - 1],
-        "events": stop - start,
-    }
-    for name in ("mean_misfit", "misfit_elsewhere", "p_value"):
-        columns[name] = np.array([getattr(change, name) for change in changes], float)
-    return pd.DataFrame(columns)
+    return misfit_levels(misfits[line.rows], edges, line, settings)

@@ -19,7 +19,7 @@ def cut_normals(wall_step: float) -> Floats:
 
 
 def lined_up(points: Floats, normal: Floats, room: int) -> tuple[Indices, Floats, Indices]:
-    """The order along a normal, the sorted heights, and the cuts that leave `room` and split no tie."""
+    """The order and heights along a normal, and the cuts that leave `room` and split no tie."""
     heights = points @ normal
     order = np.argsort(heights, kind="stable")
     cuts = np.flatnonzero(np.diff(heights[order]) > 1e-6) + 1
@@ -107,7 +107,7 @@ def _half_plane(normal: Floats, offset: float) -> Any:
 
 
 def place_cuts(root: Node, points: Floats, misfits: Floats, min_events: int) -> None:
-    """Move each cut, in any direction, to where the total of ``misfits[event, volume]`` is least."""
+    """Move and turn each cut to where the total of ``misfits[event, volume]`` is least."""
     normals = cut_normals(2.0)
     volumes = np.unique(root.labels(points))
     for node, rows in root.walk(points):

@@ -49,7 +49,9 @@ def moving_window(
         "position": below + (above - below) / 2,
         "end": place[stop - 1],
     }
-    return pd.DataFrame(windows).join(_invert_spans(faults.take(line.rows), first, stop, step))
+    table = pd.DataFrame(windows).join(_invert_spans(faults.take(line.rows), first, stop, step))
+    table.attrs["along"] = line.coordinate.name  # labels the figure
+    return table
 
 
 def random_subsets(

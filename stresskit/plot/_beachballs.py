@@ -1,0 +1,81 @@
+"""Focal mechanisms on the lower hemisphere, with the compressional quadrants filled."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from ..mechanisms._axes import Axis, Floats
+from ..mechanisms._planes import catalog_planes, has_mechanism, normal_and_slip, ptb_axes
+from ._maps import map_axes
+from ._stereonet import project, stereonet
+from ._style import BLUE, INK
+
+_DISC = shapely.Point(0, 0).buffer(1, quad_segs=24)
+_HALF_TURN = np.linspace(0, np.pi, 49)[:, None]
+
+
+def beachball(
+    plane: tuple[float, float, float], *, color: str = BLUE, ax: Axes | None = None
+) -> Axes:
+    """One mechanism, given as (strike, dip, rake), with its P and T axes."""
+    path = _path(*plane)
+    ax = stereonet(ax)
+    ax.add_artist(PathPatch(path, fc=color, ec=INK, lw=1))
+    for label, axis, ink in zip("PT", ptb_axes(*plane), (INK, "white"), strict=False):
+        x, y = project(Axis(axis.azimuth, max(axis.plunge, 22)))  # kept inside the rim
+        ax.text(float(x), float(y), label, color=ink, ha="center", va="center", weight="bold")
+    return ax
+
+
+def beachballs(
+    catalog: pd.DataFrame, *, size: float = 14, color: str = BLUE, ax: Axes | None = None
+) -> Axes:
+    """A map with a beachball, `size` points wide, at each epicentre."""
+    events = catalog[has_mechanism(catalog)]
+    ax, longitude, latitude = map_axes(events, ax)
+    quadrants = [_path(*plane) for plane in zip(*catalog_planes(events), strict=True)]
+    # Discs and quadrants alternate, so that a later ball hides an earlier one whole.
+    balls = PathCollection(
+        [path for filled in quadrants for path in (Path.unit_circle(), filled)],
+        sizes=[(size / 2) ** 2],
+        offsets=np.repeat(np.column_stack([longitude, latitude]), 2, axis=0),
+        offset_transform=ax.transData,
+        transform=Affine2D(),
+        facecolors=["white", color],
+        edgecolors=INK,
+        linewidths=0.4,
+        zorder=3,
+    )
+    ax.add_collection(balls, autolim=False)
+    return ax
+
+
+def compressional_outlines(strike: float, dip: float, rake: float) -> list[Floats]:
+    """Closed rings of (x, y), in the unit circle, around the quadrants of upward first motion."""
+    normal, slip = normal_and_slip(strike, dip, rake)
+    filled = _DISC - (_facing(normal) ^ _facing(slip))
+    return [
+        np.array(part.exterior.coords) for part in shapely.get_parts(filled) if part.area > 1e-3
+    ]
+
+
+def _facing(pole: Floats) -> shapely.Polygon:
+    """The part of the net within 90° of a vector, overshooting the rim."""
+    level = np.hypot(pole[0], pole[1])
+    toward = np.array([pole[0], pole[1], 0]) / level if level > 1e-9 else np.array([1.0, 0, 0])
+    strike = np.array([-toward[1], toward[0], 0])
+    steepest = level * np.array([0, 0, 1]) - pole[2] * toward
+    trace = np.cos(_HALF_TURN) * strike + np.sin(_HALF_TURN) * steepest
+    trace /= np.sqrt(1 + trace[:, 2:])
+    beyond = 1.5 * (np.sin(_HALF_TURN[::6]) * toward - np.cos(_HALF_TURN[::6]) * strike)
+    return shapely.Polygon(np.concatenate([trace, beyond])[:, [1, 0]])
+
+
+def _path(strike: float, dip: float, rake: float) -> Path:
+    rings = compressional_outlines(strike, dip, rake)
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))

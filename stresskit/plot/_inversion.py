@@ -1,0 +1,56 @@
+"""How well an inversion fits: by event, and by R."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..stress._inversion import Inversion
+from ._style import BLUE, GREY, INK, VERMILION, axes_or_new
+
+
+def misfit_by_event(result: Any, *, outlier: float = 20, ax: Axes | None = None) -> Axes:
+    """Each event's misfit, in the catalogue's order. Those over `outlier` degrees stand out."""
+    misfits = result.events["misfit"].to_numpy()
+    ax = axes_or_new(ax, (6.4, 3))
+    numbers, large = np.arange(1, len(misfits) + 1), misfits > outlier
+    ax.vlines(
+        numbers, 0, misfits, np.where(large, VERMILION, BLUE), lw=min(3, 150 / len(misfits) + 0.2)
+    )
+    if large.any():
+        label = f"over {outlier:g}°: {large.sum()} of {len(misfits)}"
+        ax.plot(numbers[large], misfits[large], "o", ms=4, color=VERMILION, label=label)
+    ax.axhline(result.mean_misfit, color=INK, lw=1, ls="--", label=f"F = {result.mean_misfit:.1f}°")
+    ax.set(xlabel="Event number", ylabel="Misfit (°)", ylim=(0, max(1.25 * np.nanmax(misfits), 1)))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.legend(loc="upper right", ncols=2, frameon=False, fontsize="small")
+    return ax
+
+
+def misfit_by_ratio(result: Inversion, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
+    """The least F at each R, with the confidence limit and the range of R that it allows."""
+    region, profile = result.confidence(level), result.misfit_by_ratio
+    ax = axes_or_new(ax, (4.8, 3.2))
+    ax.axvspan(*region.R, color=BLUE, alpha=0.1, lw=0)
+    ax.plot(profile.index, profile, "o-", color=BLUE, ms=4, clip_on=False, label="least F")
+    ax.axhline(region.misfit_limit, color=GREY, ls="--", lw=1, label=f"{100 * level:g}% limit")
+    ax.plot(
+        result.stress.R,
+        result.mean_misfit,
+        "*",
+        color=VERMILION,
+        ms=12,
+        clip_on=False,
+        label="best model",
+    )
+    ax.set(xlabel="R = (σ1 − σ2) / (σ1 − σ3)", ylabel="F (°)", xlim=(0, 1))
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=3,
+        frameon=False,
+        fontsize="small",
+        columnspacing=1,
+    )
+    return ax

@@ -1,0 +1,210 @@
+"""Maps and cross-sections."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, Locator, MultipleLocator
+
+from .._checks import check_choice, check_number, numeric_column, require_columns
+from .._geo import continuous_longitude, longitude_near
+from ..datasets._coastlines import coastlines
+from ..mechanisms._axes import Floats
+from ..mechanisms._planes import catalog_planes, has_mechanism, ptb_axes
+from ..segmentation._profile import Profile, map_positions
+from ._style import (
+    AXIS_COLORS,
+    AXIS_LABELS,
+    GREY,
+    INK,
+    axes_or_new,
+    column_label,
+    group_color,
+    group_marker,
+)
+
+_COAST = "coastlines"
+_DEPTHS = ListedColormap(colormaps["viridis"](np.linspace(0.85, 0, 128)))  # yellow is lost on white
+
+
+def longitude_text(longitude: float, _tick: int | None = None) -> str:
+    east = round(float(longitude_near(longitude, 0)), 6)
+    return f"{abs(east):g}°" + ("" if abs(east) in (0, 180) else "E" if east > 0 else "W")
+
+
+def _latitude_text(latitude: float, _tick: int | None = None) -> str:
+    north = round(latitude, 6)
+    return f"{abs(north):g}°" + ("" if north == 0 else "N" if north > 0 else "S")
+
+
+class _DegreeLocator(Locator):
+    """Round numbers of degrees, far enough apart for labels as long as "122.5°W"."""
+
+    _STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 90)
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = sorted(axis.get_view_interval())
+        widest = (high - low) / max(axis.get_tick_space() * 0.55, 2)
+        step = next((step for step in self._STEPS if step >= widest), 180)
+        return MultipleLocator(step).tick_values(low, high)
+
+
+def map_axes(table: pd.DataFrame, ax: Axes | None) -> tuple[Axes, Floats, Floats]:
+    """Axes with coastlines around a table's positions; and those positions, as the map has them."""
+    longitude, latitude = map_positions(table)
+    if ax is not None and any(artist.get_gid() == _COAST for artist in ax.collections):
+        return ax, longitude_near(longitude, np.mean(ax.get_xlim())), latitude
+    if len(table) == 0:
+        raise ValueError("There are no events to draw a map around")
+    longitude = continuous_longitude(longitude)
+    squeeze = max(np.cos(np.radians((latitude.min() + latitude.max()) / 2)), 0.1)
+    width, height = np.ptp(longitude) * squeeze, np.ptp(latitude)
+    margin = 0.07 * max(width, height) or 0.5
+    sideways = min(max(margin, (0.6 * height - width) / 2) / squeeze, (360 - np.ptp(longitude)) / 2)
+    upward = max(margin, (0.3 * width - height) / 2)
+    west, east = longitude.min() - sideways, longitude.max() + sideways
+    south, north = max(latitude.min() - upward, -90), min(latitude.max() + upward, 90)
+
+    shape = (north - south) / ((east - west) * squeeze)
+    ax = axes_or_new(ax, (min(9, 2.2 + 4.6 / shape), min(5.6, 0.9 + 7.2 * shape)))
+    lines = coastlines((west, east, south, north), scale="110m" if east - west > 120 else "50m")
+    ax.add_collection(LineCollection(lines, color=GREY, lw=0.6, zorder=1, gid=_COAST))
+    ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / squeeze)
+    for axis, text in ((ax.xaxis, longitude_text), (ax.yaxis, _latitude_text)):
+        axis.set_major_formatter(FuncFormatter(text))
+        axis.set_major_locator(_DegreeLocator())
+    return ax, longitude, latitude
+
+
+def epicenters(
+    catalog: pd.DataFrame, *, color: str | None = "depth_km", ax: Axes | None = None
+) -> Axes:
+    """A map of epicentres, sized by magnitude and coloured by the column `color`.
+
+    Fractional numbers get a colour bar; text and whole numbers, such as labels, get a legend.
+    """
+    ax, longitude, latitude = map_axes(catalog, ax)
+    sizes = marker_areas(catalog)
+    style = {"edgecolors": "white", "linewidths": 0.3 * (len(catalog) < 3000), "zorder": 3}
+    if color is None or (color == "depth_km" and color not in catalog):
+        ax.scatter(longitude, latitude, sizes, color=INK, **style)
+        return ax
+    require_columns(catalog, [color])
+    values = catalog[color]
+    if pd.api.types.is_numeric_dtype(values) and (
+        values.dtype.kind == "f" or values.nunique() > 16 or color == "depth_km"
+    ):
+        dots = ax.scatter(longitude, latitude, sizes, c=values, cmap=_DEPTHS, **style)
+        bar = ax.figure.colorbar(
+            dots, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=column_label(color)
+        )
+        bar.ax.yaxis.set_inverted(color == "depth_km")
+        return ax
+    codes, names = pd.factorize(values, sort=True, use_na_sentinel=False)
+    for code, name in enumerate(names):
+        here, label = codes == code, str(name).replace("$", r"\$")
+        look = {"color": group_color(code), "marker": group_marker(code), "label": label}
+        ax.scatter(longitude[here], latitude[here], sizes[here], **look, **style)
+    ax.legend(title=color, fontsize="small", title_fontsize="small")
+    return ax
+
+
+def marker_areas(catalog: pd.DataFrame) -> Floats:
+    typical = float(np.clip(400 / max(len(catalog), 1) ** 0.5, 1.5, 30))
+    if "magnitude" not in catalog:
+        return np.full(len(catalog), typical)
+    magnitude = pd.to_numeric(catalog["magnitude"], errors="coerce").astype(float)
+    return typical * 1.9 ** (magnitude - magnitude.median()).fillna(0).to_numpy().clip(-2, 3)
+
+
+def cross_section(
+    catalog: pd.DataFrame,
+    profile: Profile | Iterable[tuple[float, float]],
+    *,
+    axis: str | None = "t",
+    width_km: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Hypocentres along a profile, each with its "p", "t" or "b" `axis` as seen from the side.
+
+    A bar is shortest when its axis points at the viewer. `width_km` keeps the events within half
+    that distance of the line.
+    """
+    line = profile if isinstance(profile, Profile) else Profile(profile)
+    events = catalog if axis is None else catalog[has_mechanism(catalog)]
+    located = line.locate(events)
+    if width_km is not None:
+        near = (located["offset_km"].abs() <= check_number("width_km", width_km, 0) / 2).to_numpy()
+        events, located = events[near], located[near]
+    ax = axes_or_new(ax, (8, 3.6))
+    distance, depth = located["distance_km"].to_numpy(), numeric_column(events, "depth_km")
+    ax.scatter(distance, depth, marker_areas(events) / 3, color=INK, lw=0, zorder=5)
+    if axis is not None and len(events):
+        check_choice("axis", axis, ["p", "t", "b"])
+        azimuth, plunge = np.radians(getattr(ptb_axes(*catalog_planes(events)), axis))
+        along = np.cos(plunge) * np.cos(azimuth - np.radians(located["azimuth"].to_numpy()))
+        color = AXIS_COLORS[{"p": "sigma1", "b": "sigma2", "t": "sigma3"}[axis]]
+        _bars(ax, distance, depth, along, -np.sin(plunge), color, 0.02)
+        ax.set_title(f"{axis.upper()} axes", loc="left", fontsize="medium")
+    ax.update_datalim([(0, 0), (line.length_km, 0)])
+    ax.margins(0.03, 0.12)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.yaxis.set_inverted(True)
+    ax.set(xlabel=column_label("distance_km"), ylabel=column_label("depth_km"))
+    return ax
+
+
+def stress_bars(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """A map of σ1 and σ3 as bars that shorten with plunge, as in Lu et al. (1997), figure 14.
+
+    `table` has a row a tensor, with `longitude` and `latitude`, like that of a partition. Rows
+    whose `verdict` is neither accepted nor marginal are drawn faintly.
+    """
+    ax, longitude, latitude = map_axes(table, ax)
+    verdicts = table["verdict"] if "verdict" in table else pd.Series("accepted", table.index)
+    sound = verdicts.isin(["accepted", "marginal"]).to_numpy()
+    for name, width in (("sigma3", 0.06), ("sigma1", 0.035)):
+        azimuth = np.radians(numeric_column(table, f"{name}_azimuth"))
+        length = 1.8 * np.cos(np.radians(numeric_column(table, f"{name}_plunge", -90, 90)))
+        colors = [(AXIS_COLORS[name], 1 if good else 0.35) for good in sound]
+        _bars(
+            ax,
+            longitude,
+            latitude,
+            length * np.sin(azimuth),
+            length * np.cos(azimuth),
+            colors,
+            width,
+        )
+    for label, x, y in zip(table.index, longitude, latitude, strict=True):
+        ax.annotate(
+            str(label), (x, y), (9, 7), textcoords="offset points", fontsize="small", zorder=6
+        )
+    key = [
+        Line2D([], [], color=AXIS_COLORS[name], lw=width, label=AXIS_LABELS[name])
+        for name, width in (("sigma1", 2.5), ("sigma3", 4.3))
+    ]
+    ax.legend(
+        handles=key,
+        loc="lower right",
+        fontsize="small",
+        title="if horizontal",
+        title_fontsize="small",
+        handlelength=4.5,
+    )
+    return ax
+
+
+def _bars(
+    ax: Axes, x: Floats, y: Floats, right: Floats, up: Floats, color: Any, width: float
+) -> None:
+    """Centred bars whose direction is on the page; a length of 1 is a third of an inch."""
+    plain = {"headwidth": 1, "headlength": 0, "headaxislength": 0, "pivot": "middle"}
+    ax.quiver(x, y, right, up, color=color, units="inches", scale=3, width=width, zorder=4, **plain)
