@@ -1,20 +1,138 @@
 """The command line: a thin layer for batch work."""
 
 import argparse
+import json
+import math
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import Any
+
+import stresskit as sk
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="stresskit")
-    parser.add_argument("command", choices=["ph2dt", "hypodd"])
-    parser.add_argument("control_file")
-    options = parser.parse_args(arguments)
-    from .io import hypodd
-
-    try:
-        print(getattr(hypodd, f"run_{options.command}")(options.control_file))
-    except (ValueError, OSError, ImportError) as error:
-        print(f"stresskit: {error}", file=sys.stderr)
-        return 1
+    options = _parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):  # a redirected Windows console cannot encode σ
+        sys.stdout.reconfigure(encoding="utf-8")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            print(options.run(options))
+        except (ValueError, OSError, ImportError) as error:
+            print(f"stresskit: {error}", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            return 130
     return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="stresskit", description=sk.__doc__)
+    parser.add_argument("--version", action="version", version=sk.__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    # Options that are not given stay out of the namespace, so the library's defaults hold.
+    def command(name: str, run: Any, text: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=text, description=text, argument_default=argparse.SUPPRESS
+        )
+        sub.set_defaults(run=run)
+        return sub
+
+    invert = command("invert", _invert, "find the stress that best fits a catalogue")
+    _add_catalog_options(invert)
+    invert.add_argument("--method", choices=["exact", "approximate", "slip"])
+    invert.add_argument("--plane", choices=["best", "given", "auxiliary"])
+    invert.add_argument("--step", type=float, help="of the grid, in degrees")
+    invert.add_argument("--bootstrap", type=int, metavar="RESAMPLES")
+
+    segment = command("segment", _segment, "find where the stress changes along a column")
+    _add_catalog_options(segment)
+    segment.add_argument("--along", required=True, metavar="COLUMN", help="such as longitude")
+    segment.add_argument("--min-events", type=int, help="in a segment")
+    segment.add_argument("--level", type=float, help="of confidence, such as 0.95")
+    segment.add_argument("--permutations", type=int)
+
+    for name, text in (("ph2dt", "pair events"), ("hypodd", "relocate events")):
+        sub = command(name, _run_control_file, f"{text}, as a {name} control file says")
+        sub.add_argument("control_file")
+        sub.set_defaults(program=name)
+    return parser
+
+
+def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="a catalogue in any format that read_catalog knows")
+    parser.add_argument("--format", help="of the file, where its content leaves that open")
+    parser.add_argument(
+        "--columns", nargs="+", metavar="NAME", help="the file's columns in order, or THEIRS=OURS"
+    )
+    parser.add_argument("--on-error", choices=["raise", "skip"], help="what to do with a bad row")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--json", action="store_true", default=False, help="print JSON")
+    parser.add_argument("--save", metavar="FILE", default=None, help="keep the whole result")
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names if name in options}
+
+
+def _read(options: argparse.Namespace) -> Any:
+    settings = _given(options, "format", "columns", "on_error")
+    if "columns" in settings and all("=" in name for name in settings["columns"]):
+        settings["columns"] = dict(name.rsplit("=", 1) for name in settings["columns"])
+    return sk.read_catalog(options.file, **settings)
+
+
+def _invert(options: argparse.Namespace) -> str:
+    settings = _given(options, "method", "plane", "step", "bootstrap", "seed")
+    result = sk.invert(_read(options), **settings)
+    if options.save:
+        sk.save_result(result, options.save)
+    if not options.json:
+        return repr(result)
+    stress, region = result.stress, result.confidence(0.95)
+    facts = {
+        "events": result._event_count,
+        **{name: getattr(stress, name)._asdict() for name in ("sigma1", "sigma2", "sigma3")},
+        "R": stress.R,
+        "regime": stress.regime,
+        "shmax": None if math.isnan(stress.shmax) else stress.shmax,
+        "mean_misfit": result.mean_misfit,
+        "verdict": result.verdict,
+        "reason": result.reason,
+        "confidence": {name: getattr(region, name) for name in ("level", "R", "radius", "share")},
+        "settings": result.settings,
+    }
+    if result.bootstrap is not None:
+        facts["bootstrap"] = _records(result.bootstrap)
+    return json.dumps(facts, indent=2)
+
+
+def _segment(options: argparse.Namespace) -> str:
+    settings = _given(options, "along", "min_events", "level", "permutations", "seed")
+    result = sk.segment(_read(options), **settings)
+    if options.save:
+        sk.save_result(result, options.save)
+    if not options.json:
+        return repr(result)
+    facts = {
+        "segments": _records(result.table.reset_index()),
+        "boundaries": _records(result.boundaries),
+        "misfit_levels": _records(result.misfit_levels),
+        "labels": result.labels.tolist(),
+        "settings": result.settings,
+    }
+    return json.dumps(facts, indent=2)
+
+
+def _run_control_file(options: argparse.Namespace) -> Any:
+    return getattr(sk.io.hypodd, f"run_{options.program}")(options.control_file)
+
+
+def _records(table: Any) -> Any:
+    return json.loads(table.to_json(orient="records", date_format="iso"))
+
+
+def _show_warning(message: Warning | str, *_where: Any, **_more: Any) -> None:
+    print(f"stresskit: warning: {message}", file=sys.stderr)
