@@ -44,7 +44,7 @@ def _block_sums(image: NDArray[Any], looks: Window) -> NDArray[Any]:
     if not rows or not columns:
         raise ValueError(f"looks is {looks}; it must fit in the image's {image.shape}")
     strips = image[: rows * down].reshape(rows, down, -1).sum(axis=1)
-    return sum((strips[:, k : columns * across : across] for k in range(across)), np.float32(0))
+    return sum((strips[:, k : columns * across : across] for k in range(across)), np.zeros(1, "f4"))
 
 
 def interferogram(
@@ -176,4 +176,5 @@ def _fringe_plane(
         method="Nelder-Mead",
         options={"initial_simplex": peak + 0.3 * np.eye(3, 2), "xatol": 1e-4},
     ).x
-    return float(np.angle(amplitude(best))), *(2 * np.pi * best / shape)
+    down, across = 2 * np.pi * best / shape
+    return float(np.angle(amplitude(best))), down, across

@@ -58,14 +58,10 @@ def trusted(amplitude: NDArray[np.float32], weight: NDArray[np.float32]) -> NDAr
     return (surplus > 0) & (expected > _LEAST_COHERENCE * share)
 
 
-def add_cuts(
-    jumps: NDArray[np.int16],
-    phase: NDArray[np.float32],
-    amplitude: NDArray[np.float32],
-    valid: NDArray[np.bool_],
-) -> None:
-    """Make `jumps` consistent by a flow of least cost (Costantini 1998)."""
-    cost = _link_costs(jumps, phase, amplitude, valid)
+def cheapest_flow(
+    jumps: NDArray[np.int16], cost: NDArray[np.int16], valid: NDArray[np.bool_]
+) -> NDArray[np.int16]:
+    """What to add to `jumps` to make them consistent at least cost (Costantini 1998)."""
     charge = corner_charges(jumps * (cost[..., 0] != CLOSED)).ravel()
     outside = (corner_holes(valid) == 1).ravel()
     starts = np.random.default_rng(0).permutation(np.flatnonzero((charge != 0) & ~outside))
@@ -79,11 +75,11 @@ def add_cuts(
         for part in progress(list(blocks(len(starts), 1 + 10**7 // limit)), "Joining residues"):
             drain(starts[part], min(limit, charge.size + 1), *state)
         starts, limit = starts[charge[starts] != 0], _GROWTH * limit
-    jumps += flow.reshape(jumps.shape)
+    return flow.reshape(jumps.shape)
 
 
 @kernel()
-def _link_costs(
+def link_costs(
     jumps: NDArray[np.int16],
     phase: NDArray[np.float32],
     amplitude: NDArray[np.float32],

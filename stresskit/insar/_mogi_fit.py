@@ -67,7 +67,7 @@ class MogiFit(Displayed):
         """One of the fitted tables (by default the first), with the model beside the data.
 
         A scene gains `ramp_m`, `model_m` (which includes the ramp) and `residual_m`; GNSS gains
-        `model_eastward_m` and so on. `points` stands in for the table: the whole of a thinned scene.
+        `model_eastward_m` and so on. `points` stands in for the table, say before thinning.
         """
         name = next(iter(self.data)) if name is None else name
         if name not in self.data:

@@ -52,7 +52,7 @@ class Problem:
     def solve(self, centers: Floats) -> tuple[Floats, Floats]:
         """The best strengths of sources at `centers`, and the residuals."""
         basis = self.responses(centers)
-        strengths = np.linalg.lstsq(basis @ basis.T, basis @ self.data)[0]
+        strengths = linalg.lstsq(basis @ basis.T, basis @ self.data, check_finite=False)[0]
         return strengths, self.data - strengths @ basis
 
     def refine(self, centers: Floats, tolerance: float) -> tuple[float, Floats]:

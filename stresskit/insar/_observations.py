@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from .._geo import LocalFrame
 from ._arrays import Floats
 from ._points import GNSS_COLUMNS, UNIT_COLUMNS, positions_km
 
-Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
+Tables: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
 RAMP_TERMS = {"none": 0, "offset": 1, "plane": 3}
 
 

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy import fft
 
 from .._checks import check_number
 from .._display import Displayed
-from .._progress import progress
 from ._arrays import Floats, Window, check_positive, complex_image, real_map, window_shape
 from ._geometry import Geometry
-from ._interferogram import coherence, has_data, interferogram, multilook, phasor
+from ._interferogram import coherence, has_data, interferogram, multilook
 from ._raster import phase_to_displacement
 from ._unwrap import Unwrapped, unwrap
 
 KnownHeights = Mapping[tuple[int, int], float] | ArrayLike
+
+_TRIALS = 2**14
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -225,8 +227,8 @@ def refine_baseline(
     The parallel baseline adds nearly a constant, and cannot be found this way.
     """
     steps = int(check_positive("span_m", span_m) / check_positive("step_m", step_m) + 1e-9)
-    if not 1 <= steps <= 10_000:
-        raise ValueError(f"span_m is {span_m}; it must be 1 to 10,000 times step_m, {step_m}")
+    if not 1 <= steps <= 5000:
+        raise ValueError(f"span_m is {span_m}; it must be 1 to 5,000 times step_m, {step_m}")
     start, shape = pair.geometry, pair.reference.shape
     left = interferogram(pair.reference, pair.secondary, remove=_terrain_phase(pair, height_m))
     used = has_data(left) & (np.nan_to_num(real_map("where", where, shape)) != 0)
@@ -236,17 +238,27 @@ def refine_baseline(
     # The phase is linear in the baseline, but for a term that is the same everywhere.
     longer = start.with_baseline(perpendicular_m=start.perpendicular_m + step_m)
     per_step = longer.phase(ranges, heights) - start.phase(ranges, heights)
-    left, turn = phasor(np.angle(left[used]) + steps * per_step), phasor(-per_step)
-    striping = []
-    for _ in progress(range(2 * steps + 1), "Trying baselines"):
-        striping.append(1 - abs(left.mean(dtype=complex)))
-        left *= turn
-    baselines = start.perpendicular_m + step_m * np.arange(-steps, steps + 1)
-    best = int(np.argmin(striping))
-    if 1 - striping[best] < 4 / math.sqrt(left.size) or best in (0, 2 * steps):
+    striping = _striping(np.angle(left[used]), per_step)
+    baselines = start.perpendicular_m + step_m * (np.arange(_TRIALS) - _TRIALS // 2)
+    every = pd.DataFrame({"perpendicular_m": baselines, "striping": striping})
+    trials = every[_TRIALS // 2 - steps : _TRIALS // 2 + steps + 1].reset_index(drop=True)
+    best = int(trials["striping"].argmin())
+    if 1 - striping.min() < 4.5 / math.sqrt(len(ranges)) or not np.ptp(per_step):
+        raise ValueError("No baseline clears the stripes: the pair is incoherent, or too small")
+    # The span always holds a least value, but it may be a side lobe of one outside.
+    if best in (0, 2 * steps) or 1 - trials["striping"][best] < 0.8 * (1 - striping.min()):
         raise ValueError(
-            f"No baseline from {baselines[0]:g} to {baselines[-1]:g} m clears the stripes. Widen "
-            "span_m, and check the baseline's sign and that the pair is coherent"
+            f"The least striping is near {baselines[striping.argmin()]:g} m, not well within span_m "
+            f"of {start.perpendicular_m:g} m. Widen span_m, or check the baseline's sign"
         )
-    trials = pd.DataFrame({"perpendicular_m": baselines, "striping": striping})
-    return BaselineSearch(start.with_baseline(perpendicular_m=float(baselines[best])), trials)
+    found = start.with_baseline(perpendicular_m=float(trials["perpendicular_m"][best]))
+    return BaselineSearch(found, trials)
+
+
+def _striping(phase: NDArray[Any], per_step: Floats) -> Floats:
+    """1 − |mean exp(i (phase − k per_step))| for all k about 0: a Fourier transform in k."""
+    size = 16 * _TRIALS
+    bins = np.rint(per_step * size / (2 * np.pi)).astype(np.intp) % size
+    sums = np.bincount(bins, np.cos(phase), size) + 1j * np.bincount(bins, np.sin(phase), size)
+    lengths = np.abs(fft.fft(sums))[np.arange(_TRIALS) - _TRIALS // 2] / len(phase)
+    return 1 - lengths

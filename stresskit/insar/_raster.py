@@ -74,7 +74,7 @@ class Raster(Displayed):
 
 
 @overload
-def phase_to_displacement(  # type: ignore[overload-overlap]
+def phase_to_displacement(
     phase: Raster, *, positive: str, wavelength_m: float | None = None
 ) -> Raster: ...
 @overload
@@ -89,7 +89,7 @@ def phase_to_displacement(
     `positive` says what a positive phase means: motion ``"toward"`` the satellite or ``"away"``
     from it. No file format fixes that. A `Raster` may bring its own wavelength.
 
-    >>> float(phase_to_displacement(2 * np.pi, positive="away", wavelength_m=0.0566))
+    >>> print(phase_to_displacement(2 * np.pi, positive="away", wavelength_m=0.0566).round(4))
     -0.0283
     """
     if wavelength_m is None and isinstance(phase, Raster):

@@ -13,7 +13,7 @@ from ._arrays import as_coherence, as_image
 from ._branch_cuts import place_cuts
 from ._flow import TWO_PI, corner_charges, integrate, link_sides
 from ._interferogram import has_data
-from ._min_cost import add_cuts, denoise, trusted
+from ._min_cost import cheapest_flow, denoise, link_costs, trusted
 
 _LEAST_WEIGHT = 0.02
 _BRIDGE_AMPLITUDE = 0.02  # the filter carries fringes across narrow gaps of no-data
@@ -79,55 +79,52 @@ def unwrap(
     given, valid = _phase_and_mask(phase)
     quality = as_coherence(1.0 if coherence is None else coherence, given.shape)
     valid &= np.isfinite(quality)
-    if min_pixels is None:
-        min_pixels = min(np.count_nonzero(valid) // 100, 200)
-    check_count("min_pixels", min_pixels)
-    surface = _wrapped(given, valid)
-    jumps = _jumps(surface)
-    charges = _residues(jumps, valid)
+    usual = min(int(valid.sum()) // 100, 200)
+    least = usual if min_pixels is None else check_count("min_pixels", min_pixels)
+    charges = _residues(_jumps(_wrapped(given, valid)), valid)
     if method == "branch_cut":
-        cut = place_cuts(jumps, valid)
-        cycles, regions = _integrated(jumps, valid, cut)
+        surface = _wrapped(given, valid)
+        cut = place_cuts(jumps := _jumps(surface), valid)
+        cycles, components = _integrated(jumps, valid, cut)
     else:
-        surface, cycles, regions = _min_cost(surface, quality, valid, charges)
-    components = _numbered(np.where(valid, regions, 0), min_pixels)
-    del jumps, regions
+        surface, cycles, components = _min_cost(given, quality, valid, charges)
+    components = _numbered(components * valid, least)
 
     # Any whole number of cycles may be added: take the one that centres the main region on zero.
     main = components == 1 if components.any() else valid
     cycles -= round(cycles[main].mean()) if main.any() else 0
-    with np.errstate(invalid="ignore"):
-        result = (np.rint((surface - given) / TWO_PI) + cycles) * TWO_PI + given
-    result = np.where(valid, result.astype(given.dtype, copy=False), np.nan)
+    result = np.where(valid, given, np.nan)
+    result += TWO_PI * np.add(np.rint((surface - result) / TWO_PI), cycles, dtype=result.dtype)
     if method == "min_cost":
         cut = _breaks(result)
     return Unwrapped(result, components, charges, _lines(cut), method)
 
 
 def _min_cost(
-    phase: NDArray[np.float32],
+    phase: NDArray[Any],
     coherence: NDArray[Any],
     valid: NDArray[np.bool_],
     charges: NDArray[np.int8],
 ) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
-    """The denoised phase, its cycles, and its regions."""
+    """The denoised phase, its cycles, and its regions. Arrays go early, to spare memory."""
     weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
-    surface, amplitude = denoise(phase, weight, charges)
-    tied = valid & trusted(amplitude, weight)
+    surface, amplitude = denoise(_wrapped(phase, valid), weight, charges)
+    tied, bridged = valid & trusted(amplitude, weight), valid | (amplitude > _BRIDGE_AMPLITUDE)
     del weight
     jumps = _jumps(surface)
-    bridged = valid | (amplitude > _BRIDGE_AMPLITUDE)
-    add_cuts(jumps, surface, amplitude, bridged)
+    cost = link_costs(jumps, surface, amplitude, bridged)
     del amplitude
-    cycles = _integrated(jumps, bridged, np.zeros(jumps.shape, bool))[0]
+    flow = cheapest_flow(jumps, cost, bridged)
+    del cost
+    jumps += flow
     # Ground on both sides of a cut is left out, so that a cut across a region parts it.
-    cut = jumps != _jumps(surface)
     for (index, ahead, behind), (_, *sides) in zip(
         link_sides(valid), link_sides(tied), strict=True
     ):
         for side in sides:
-            side &= ~(cut[index] & ahead & behind)
-    return surface, cycles, _regions(tied, valid)
+            side &= ~((flow[index] != 0) & ahead & behind)
+    del flow
+    return surface, _integrated(jumps, bridged, False)[0], _regions(tied, valid)
 
 
 def _regions(tied: NDArray[np.bool_], valid: NDArray[np.bool_]) -> NDArray[np.int32]:
@@ -171,9 +168,9 @@ def _residues(jumps: NDArray[np.int16], valid: NDArray[np.bool_]) -> NDArray[np.
 
 
 def _integrated(
-    jumps: NDArray[np.int16], valid: NDArray[np.bool_], cut: NDArray[np.bool_]
+    jumps: NDArray[np.int16], valid: NDArray[np.bool_], cut: NDArray[np.bool_] | bool
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    barred = cut.copy()
+    barred = np.zeros(jumps.shape, bool) | cut
     for index, ahead, behind in link_sides(valid):
         barred[index] |= ~(ahead & behind)
     return integrate(jumps, barred, int(valid.argmax()))

@@ -1,0 +1,146 @@
+"""Phase unwrapping beside whirlwind and snaphu: accuracy, time, scaling and memory.
+
+    python benchmarks/insar_unwrap.py [reference] [harder] [scaling] [--without snaphu]
+
+The peers are optional: `pip install --target peers whirlwind-insar snaphu`, and put that folder
+on PYTHONPATH. The reference scene is read from STRESSKIT_DATA. Peers are told the number of looks.
+"""
+
+import argparse
+import importlib
+import os
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from stresskit import datasets, insar
+
+
+class Scene(NamedTuple):
+    phase: np.ndarray
+    coherence: np.ndarray
+    truth: np.ndarray
+    scored: np.ndarray
+    looks: int
+
+
+def reference_scene() -> Scene:
+    path = Path(os.environ.get("STRESSKIT_DATA", "."), "insar/synthetic_1024.npz")
+    if not path.is_file():
+        raise SystemExit("Set STRESSKIT_DATA to a folder that holds insar/synthetic_1024.npz")
+    file = np.load(path)
+    phase, coherence = file["wrapped"].astype("f4"), (file["coh_est_u8"] / 255).astype("f4")
+    return Scene(phase, coherence, file["truth"], file["coh_true_u8"] / 255 >= 0.4, 5)
+
+
+def simulated_scene(metres_a_fringe: float, looks: int, size: int = 512) -> Scene:
+    """Real terrain under coherence of 0.25–0.95, with a fifth of the ground at 0.08."""
+    generator = np.random.default_rng(11)
+    heights = ndimage.zoom(datasets.jacksboro_dem().values, 3)[:size, :size]
+    truth = 2 * np.pi * heights / metres_a_fringe
+    broad, patchy = (
+        ndimage.gaussian_filter(generator.normal(size=truth.shape), s) for s in (25, 12)
+    )
+    rho = np.clip(0.62 + 0.18 * broad / broad.std(), 0.25, 0.95)
+    rho[patchy > np.quantile(patchy, 0.8)] = 0.08
+    first, noise = generator.normal(size=(2, size, looks, size, 2)).view(complex)[..., 0]
+    second = rho[:, None] * first + np.sqrt(1 - rho[:, None] ** 2) * noise
+    images = first.reshape(-1, size), second.reshape(-1, size)
+    phase = np.angle(insar.interferogram(*images, looks=(looks, 1)) * np.exp(1j * truth))
+    coherence = insar.coherence(*images, looks=(looks, 1), window=1 if looks > 2 else 3)
+    return Scene(phase.astype("f4"), coherence.astype("f4"), truth, rho >= 0.4, looks)
+
+
+def methods(without: list[str]) -> dict:
+    found = {
+        "stresskit": lambda s: insar.unwrap(s.phase, s.coherence).phase,
+        "branch cuts": lambda s: insar.unwrap(s.phase, s.coherence, method="branch_cut").phase,
+    }
+    for method in found.values():
+        method(simulated_scene(94, 5, 64))  # compile or load the kernels
+    for name, options in {"whirlwind": {}, "snaphu": {"cost": "smooth", "init": "mcf"}}.items():
+        try:
+            if name not in without:
+                found[name] = peer(importlib.import_module(name), options)
+        except ImportError:
+            print(f"{name} is not installed; see this script's first lines")
+    return found
+
+
+def peer(module, options: dict):
+    def unwrap(scene: Scene) -> np.ndarray:
+        signal = np.exp(1j * scene.phase).astype("c8")
+        kept, silent = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+        os.dup2(silent, 1)  # snaphu reports at length
+        try:
+            return module.unwrap(signal, scene.coherence, nlooks=float(scene.looks), **options)[0]
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
+            os.close(silent)
+
+    return unwrap
+
+
+def timed(method, scene: Scene) -> tuple[np.ndarray, float, float]:
+    cpu, wall = sum(os.times()[:4]), time.perf_counter()
+    result = method(scene)
+    return result, time.perf_counter() - wall, sum(os.times()[:4]) - cpu
+
+
+def compare(title: str, scene: Scene, unwrappers: dict) -> None:
+    print(f"\n{title}: {np.abs(insar.residues(scene.phase)).sum():,} residues", flush=True)
+    ours = None
+    for name, method in unwrappers.items():
+        result, wall, cpu = timed(method, scene)
+        ours = ours or (wall, cpu)
+        cycles = np.rint((result - scene.truth) / (2 * np.pi))[scene.scored]
+        right = np.unique(cycles, return_counts=True)[1].max() / cycles.size
+        print(
+            f"  {name:<12} {right:8.3%} right  {wall:6.2f} s ({wall / ours[0]:5.1f}×)"
+            f"  {cpu:6.2f} CPU s ({cpu / ours[1]:5.1f}×)",
+            flush=True,
+        )
+
+
+def at_size(side: int) -> tuple[float, float]:
+    """Seconds and the process's peak MB, for the reference scene mirrored out to a size."""
+    phase, coherence = (np.pad(a, (0, side - 1024), "symmetric") for a in reference_scene()[:2])
+    insar.unwrap(phase[:256, :256], coherence[:256, :256])
+    seconds = min(timed(lambda _: insar.unwrap(phase, coherence).method, None)[1] for _ in range(2))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def scaling() -> None:
+    results = []
+    for side in (1024, 3240):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            results.append(fresh.submit(at_size, side).result())
+        print(f"{side} × {side}: {results[-1][0]:.2f} s, peak {results[-1][1]:.0f} MB in all")
+    print(f"Ten times the pixels takes {results[1][0] / results[0][0]:.1f} times as long")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["reference", "harder", "scaling"])
+    parser.add_argument("--without", nargs="*", default=[])
+    arguments = parser.parse_args()
+    if "scaling" in arguments.parts:
+        scaling()
+    unwrappers = methods(arguments.without) if arguments.parts != ["scaling"] else {}
+    if "reference" in arguments.parts:
+        compare("Reference, 1024 × 1024", reference_scene(), unwrappers)
+    if "harder" in arguments.parts:
+        for steepness, looks in ((2, 5), (3, 5), (1, 1), (2, 2)):
+            title = f"{steepness} times as steep, {looks} looks, 512 × 512"
+            compare(title, simulated_scene(94 / steepness, looks), unwrappers)
+
+
+if __name__ == "__main__":
+    main()

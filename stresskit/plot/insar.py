@@ -1,0 +1,321 @@
+"""Fringes, coherence, branch cuts, and how well Mogi sources fit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Ellipse
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
+
+from .._checks import check_count, check_number, numeric_column
+from ..insar._arrays import Floats, as_array, as_coherence, as_image
+from ..insar._interferogram import has_data
+from ..insar._mogi_errors import MogiPosterior
+from ..insar._mogi_fit import MogiFit
+from ..insar._observations import is_gnss
+from ..insar._points import GNSS_COLUMNS, common_frame, positions_km
+from ..insar._raster import PixelSize, Raster, centered_raster
+from ..insar._unwrap import Unwrapped
+from ._style import BLUE, GREY, INK, VERMILION, axes_or_new, group_color
+
+__all__ = ["coherence_histogram", "cuts", "fit", "fringes", "image", "scene", "trade_off"]
+
+_SHADE = 0.8  # of grey over incoherent ground
+_NO_DATA = "0.88"
+_MOTION = colormaps["RdBu_r"].with_extremes(bad=_NO_DATA)
+_TOWARD = "Toward the satellite, mm"
+_LOOKUP_PIXELS = 300
+Extent = tuple[float, float, float, float]
+
+
+def fringes(
+    phase: Raster | ArrayLike,
+    coherence: ArrayLike | None = None,
+    *,
+    threshold: float = 0.4,
+    pixel_m: PixelSize | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """A phase or a complex interferogram in cyclic colours, shaded where coherence is low.
+
+    The axes are in km with `pixel_m`, in a raster's own coordinates, or else in pixels.
+    """
+    ax = _map_axes(ax)
+    _show(ax, _fringe_colors(phase, coherence, threshold), phase, pixel_m)
+    if colorbar:
+        scale = ScalarMappable(Normalize(-np.pi, np.pi), "twilight_shifted")
+        bar = ax.figure.colorbar(scale, cax=_bar_axes(ax), label="Phase, rad")
+        bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])
+    return ax
+
+
+def _fringe_colors(phase: Raster | ArrayLike, coherence: ArrayLike | None, threshold: float) -> Any:
+    values = as_image("phase", phase)
+    valid = has_data(values)
+    angle = np.where(valid, np.angle(values) if np.iscomplexobj(values) else values, 0)
+    colors = colormaps["twilight_shifted"]((angle / (2 * np.pi) + 0.5) % 1, bytes=True)
+    if coherence is not None:
+        weak = ~(
+            as_coherence(coherence, values.shape) >= check_number("threshold", threshold, 0, 1)
+        )
+        colors[weak, :3] = _SHADE * 140 + (1 - _SHADE) * colors[weak, :3]
+    colors[~valid] = 255
+    return colors
+
+
+def image(
+    values: Raster | ArrayLike,
+    *,
+    label: str = "",
+    pixel_m: PixelSize | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """A map of heights, coherence or displacement with a colour bar; `style` goes to imshow."""
+    ax = _map_axes(ax)
+    pixels = as_image("values", values)
+    if np.iscomplexobj(pixels):
+        raise ValueError("values is complex; draw its phase with fringes, or pass its abs")
+    ax.figure.colorbar(_show(ax, pixels, values, pixel_m, **style), cax=_bar_axes(ax), label=label)
+    return ax
+
+
+def _show(
+    ax: Axes, pixels: NDArray[Any], like: Any, pixel_m: PixelSize | None, **style: Any
+) -> AxesImage:
+    raster = like if pixel_m is None else centered_raster(like, pixel_m)
+    transform = raster.transform if isinstance(raster, Raster) else None
+    if transform is None or transform[1] or transform[3]:  # a rotated grid is drawn as it is stored
+        ax.set(xlabel="Column", ylabel="Row")
+        return ax.imshow(pixels, **style)
+    a, _, c, _, e, f = transform
+    extent, aspect = np.array([c, c + a * raster.shape[1], f + e * raster.shape[0], f]), 1.0
+    if raster.crs is not None and _is_geographic(raster.crs):
+        ax.set(xlabel="Longitude, °", ylabel="Latitude, °")
+        aspect = 1 / np.cos(np.radians(extent[2:].mean()))
+    else:
+        ax.set(xlabel="East, km", ylabel="North, km")
+        extent /= 1000
+    shown = ax.imshow(pixels, extent=tuple(extent), aspect=aspect, **style)
+    ax.set(xlim=sorted(extent[:2]), ylim=sorted(extent[2:]))
+    ax.locator_params(nbins=5)
+    return shown
+
+
+def _is_geographic(crs: str) -> bool:
+    from pyproj import CRS
+
+    return CRS(crs).is_geographic
+
+
+def _map_axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        ax = axes_or_new(None, (5.6, 4.4))
+        ax.figure.set_layout_engine("compressed")  # type: ignore[union-attr]
+    return ax
+
+
+def _bar_axes(ax: Axes) -> Axes:
+    """As tall as the map, whatever its shape."""
+    return ax.inset_axes((1.03, 0, 0.04, 1))
+
+
+def cuts(unwrapped: Unwrapped, *, ax: Axes | None = None) -> Axes:
+    """Residues and cuts over the wrapped phase. Crop the image first if they are many."""
+    ax = axes_or_new(ax, (5.2, 5.2))
+    _show(ax, _fringe_colors(unwrapped.phase, None, 0), None, None, alpha=0.45)
+    ax.add_collection(
+        LineCollection(list(unwrapped.cuts), colors=INK, linewidths=1.2, label="Cut"), autolim=False
+    )
+    size = min(4.0, 300 / max(unwrapped.phase.shape))
+    for sign, color, marker, name in ((1, VERMILION, "o", "Positive"), (-1, BLUE, "s", "Negative")):
+        row, column = np.nonzero(sign * unwrapped.residues > 0)
+        ax.plot(column + 0.5, row + 0.5, marker, color=color, ms=size, mew=0, label=name)
+    ax.legend(ncols=3, loc="upper center", fontsize="small", markerscale=5 / size, framealpha=0.9)
+    return ax
+
+
+def coherence_histogram(
+    coherence: ArrayLike | Mapping[str, ArrayLike], *, bins: int = 25, ax: Axes | None = None
+) -> Axes:
+    """The spread of coherence in an area, or in several by name, with means and deviations."""
+    ax = axes_or_new(ax, (5.6, 3.4))
+    edges = np.linspace(0, 1, check_count("bins", bins, 1) + 1)
+    areas = coherence if isinstance(coherence, Mapping) else {"Coherence": coherence}
+    for number, (name, area) in enumerate(areas.items()):
+        values = np.minimum(as_coherence(as_array(name, area)), 1)
+        values = values[np.isfinite(values)]
+        if not values.size:
+            raise ValueError(f"{name} has no pixel with data")
+        label = f"{name}: {values.mean():.2f} ± {values.std():.2f}"
+        share = 100 * np.histogram(values, edges)[0] / values.size
+        ax.stairs(share, edges, fill=True, alpha=0.6, color=group_color(number), label=label)
+    ax.margins(y=0.3)
+    ax.set(xlabel="Coherence", ylabel="Pixels, %", xlim=(0, 1))
+    ax.legend(frameon=False, loc="upper left")
+    return ax
+
+
+class _Lookup:
+    """Turns a value for each point into an image, in which each point fills its own cell."""
+
+    def __init__(self, points: pd.DataFrame, east: Floats, north: Floats) -> None:
+        place = np.column_stack([east, north])
+        tree = KDTree(place, balanced_tree=False)
+        gaps = tree.query(place[:: len(place) // 500 + 1], [min(4, len(place))])[0]
+        spacing = float(np.median(gaps)) or 1.0
+        reach = np.full(len(place), spacing)
+        if {"size_km", "count"} <= set(points):  # a cell that is partly empty is drawn smaller
+            size, root = numeric_column(points, "size_km"), np.sqrt(numeric_column(points, "count"))
+            reach = 0.65 * np.maximum(np.minimum(size, root * np.median(size / root)), size.min())
+        low, high = place.min(axis=0) - spacing / 2, place.max(axis=0) + spacing / 2
+        counts = np.ceil(_LOOKUP_PIXELS * (high - low) / (high - low).max())
+        x, y = (
+            a + (np.arange(n) + 0.5) * (b - a) / n
+            for a, b, n in zip(low, high, counts, strict=True)
+        )
+        pixels = np.stack(np.meshgrid(x, y), axis=-1)
+        distance, nearest = tree.query(pixels, p=np.inf, distance_upper_bound=reach.max())
+        self._index = np.where(distance <= np.append(reach, 0)[nearest], nearest, len(place))
+        self.extent: Extent = low[0], high[0], low[1], high[1]
+
+    def draw(self, ax: Axes, metres: ArrayLike, limit_mm: float) -> AxesImage:
+        pixels = 1000 * np.append(metres, np.nan)[self._index]
+        return ax.imshow(
+            pixels,
+            _MOTION,
+            Normalize(-limit_mm, limit_mm),
+            origin="lower",
+            extent=self.extent,
+            interpolation="nearest",
+        )
+
+
+def _limit_mm(metres: ArrayLike) -> float:
+    return 1000 * float(np.nanquantile(np.abs(metres), 0.999)) or 1.0
+
+
+def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """The line-of-sight displacement of a table of points or of quadtree cells."""
+    ax = _map_axes(ax)
+    frame = common_frame([points])
+    points = points[points["los_m"].notna()] if "los_m" in points else points
+    motion = numeric_column(points, "los_m")
+    place = positions_km(points, frame)
+    shown = _Lookup(points, *place).draw(ax, motion, _limit_mm(motion))
+    if "size_km" in points:
+        ax.plot(*place, ".", color=INK, ms=2, mew=0, scalex=False, scaley=False)
+    ax.figure.colorbar(shown, cax=_bar_axes(ax), label=_TOWARD)
+    ax.set(xlabel="East, km", ylabel="North, km")
+    return ax
+
+
+def fit(
+    result: MogiFit, *, points: Mapping[str, pd.DataFrame] | None = None, ax: Any = None
+) -> Figure:
+    """Data, model and residual, a row for each table, on one colour scale and without ramps.
+
+    `points` gives whole scenes, by name, to draw in place of thinned ones. `ax` is an array of
+    three axes for each table.
+    """
+    if unknown := set(points or {}) - set(result.data):
+        raise ValueError(f"points names {unknown.pop()!r}; the tables are {list(result.data)}")
+    count = len(result.data)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(count, 3, figsize=(9.5, 0.4 + 2.8 * count), layout="compressed")[1]
+    if np.size(ax) != 3 * count:
+        raise ValueError(f"ax holds {np.size(ax)} axes; it must hold {3 * count}")
+    rows = np.reshape(ax, (count, 3))
+    for name, axes in zip(result.data, rows, strict=True):
+        table = result.predict(name, (points or {}).get(name))
+        draw = _draw_stations if is_gnss(table) else _draw_scene
+        shown, label, residual = draw(axes, table)
+        axes[2].figure.colorbar(shown, cax=_bar_axes(axes[2]), label=label)
+        rms = 1000 * np.sqrt(np.nanmean(residual**2))
+        for panel, title in zip(axes, (name, "Model", f"Residual: {rms:.1f} mm rms"), strict=True):
+            panel.set_title(title, fontsize="medium", parse_math=False)
+            panel.locator_params(nbins=5)
+            panel.ticklabel_format(useOffset=False)
+        _mark_sources(axes[1], result.sources)
+        axes[0].set_ylabel("North, km")
+    for panel in rows[-1]:
+        panel.set_xlabel("East, km")
+    return rows[0, 0].figure
+
+
+def _mark_sources(ax: Axes, sources: Any) -> None:
+    east, north = np.transpose([(source.east_km, source.north_km) for source in sources])
+    ax.plot(east, north, "*", ms=11, mfc="white", mec=INK, scalex=False, scaley=False)
+
+
+def _draw_scene(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str, Floats]:
+    table = table[table["los_m"].notna()]
+    lookup = _Lookup(table, *positions_km(table, None))
+    data, model = (table[name] - table["ramp_m"] for name in ("los_m", "model_m"))
+    for panel, values in zip(axes, (data, model, data - model), strict=True):
+        shown = lookup.draw(panel, values, _limit_mm(data))
+    return shown, _TOWARD, table["residual_m"].to_numpy()
+
+
+def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str, Floats]:
+    data = 1000 * table.reindex(columns=GNSS_COLUMNS).to_numpy(float).T
+    model = 1000 * table[[f"model_{name}" for name in GNSS_COLUMNS]].to_numpy().T
+    east, north = positions_km(table, None)
+    largest = np.fmax(np.abs(data), np.abs(model))
+    arrow, limit = float(f"{largest[:2].max():.1g}") or 1.0, largest[2].max() or 1.0
+    span = max(np.ptp(east), np.ptp(north))
+    for panel, (x, y, up) in zip(axes, (data, model, data - model), strict=True):
+        dots = panel.scatter(
+            east, north, 70, up, cmap=_MOTION, vmin=-limit, vmax=limit, ec=GREY, plotnonfinite=True
+        )
+        arrows = panel.quiver(
+            east, north, x, y, color=INK, scale_units="x", scale=6 * arrow / span, width=0.006
+        )
+        panel.update_datalim([(east.min() - span / 5, north.min() - span / 5)])
+        panel.update_datalim([(east.max() + span / 5, north.max() + span / 5)])
+        panel.set_aspect("equal")
+    axes[2].quiverkey(arrows, 0.2, 0.06, arrow, f"{arrow:g} mm", labelpos="E")
+    return dots, "Upward, mm", (data - model) / 1000
+
+
+def trade_off(
+    result: MogiFit | MogiPosterior, *, source: int = 1, level: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Depth against volume change: a posterior's samples, or a fit's linear error ellipse."""
+    ax = axes_or_new(ax, (5.2, 4.0))
+    level = check_number("level", level, 0.01, 0.9999)
+    table = result.covariance if isinstance(result, MogiFit) else result.samples
+    if check_count("source", source, 1) > table.shape[1] // 4:
+        raise ValueError(f"source is {source}; it must be from 1 to {table.shape[1] // 4}")
+    pair, units = [4 * source - 2, 4 * source - 1], np.array([1, 1e-6])
+    if isinstance(result, MogiFit):
+        best = result.table.iloc[source - 1, 2:4].to_numpy(float) * units
+        values, vectors = np.linalg.eigh(table.iloc[pair, pair] * np.outer(units, units))
+        width, height = 2 * np.sqrt(-2 * np.log(1 - level) * np.maximum(values, 0))
+        angle = np.degrees(np.arctan2(vectors[1, 0], vectors[0, 0]))
+        label = f"Linear {level:.0%} region"
+        ax.add_patch(
+            Ellipse(best, width, height, angle=angle, fill=False, ec=VERMILION, label=label)
+        )
+        ax.add_line(Line2D(*best[:, None], marker="+", ms=10, color=VERMILION, ls="", label="Best"))
+        ax.autoscale_view()
+    else:
+        samples = table.iloc[:: len(table) // 4000 + 1, pair].to_numpy() * units
+        label = f"Samples, correlation {np.corrcoef(samples.T)[0, 1]:.2f}"
+        ax.plot(*samples.T, ".", ms=2, alpha=0.3, color=BLUE, label=label, zorder=0)
+    ax.set(xlabel="Depth, km", ylabel="Volume change, million m³")
+    ax.legend(frameon=False, fontsize="small")
+    return ax

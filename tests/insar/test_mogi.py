@@ -1,0 +1,180 @@
+import pickle
+from dataclasses import astuple, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyproj import Geod
+
+from stresskit import datasets, insar
+
+SOURCE = insar.MogiSource(east_km=1, north_km=-2, depth_km=3, volume_change_m3=4e6)
+GNSS = ["eastward_m", "northward_m", "upward_m"]
+
+
+def places(count, seed=0):
+    east, north = np.random.default_rng(seed).uniform(-10, 10, (2, count))
+    return pd.DataFrame({"east_km": east, "north_km": north})
+
+
+def scene(sources=SOURCE, heading=193, count=900, noise=0.0, seed=0):
+    table, unit = places(count, seed), insar.line_of_sight(35, heading)
+    table[["unit_east", "unit_north", "unit_up"]] = unit
+    motion = unit @ insar.mogi_displacement(sources, table.east_km, table.north_km)
+    return table.assign(los_m=motion + noise * np.random.default_rng(seed + 1).normal(size=count))
+
+
+def stations(count=8):
+    table = places(count, 5)
+    table[GNSS] = insar.mogi_displacement(SOURCE, table.east_km, table.north_km).T
+    return table
+
+
+def test_the_surface_gains_the_volume_that_elasticity_demands():
+    radius = np.geomspace(1e-4, 1e6, 4000)
+    east, north, up = insar.mogi_displacement(SOURCE, 1 + radius, -2, poisson=0.3)
+    assert np.trapezoid(2e6 * np.pi * radius * up, radius) == pytest.approx(1.4 * 4e6, rel=1e-4)
+    assert east / up == pytest.approx(radius / 3)
+    assert not north.any()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_source_is_found_wherever_it_is(seed):
+    generator = np.random.default_rng(seed)
+    east, north = generator.uniform(-12, 12, 2)
+    depth = [0.4, 1, 2, 5, 9, 15][seed]
+    truth = replace(SOURCE, east_km=east, north_km=north, depth_km=depth)
+    truth = replace(truth, volume_change_m3=(-1) ** seed * 1e6)
+    found = insar.fit_mogi(scene(truth, count=3000), ramp="plane").source
+    assert astuple(found) == pytest.approx(astuple(truth), rel=1e-4)
+
+
+@pytest.mark.parametrize("others", [[(1.2, -2, 1, -5e5)], [(-5, 4, 2, -2e6), (6, 5, 1, 3e5)]])
+def test_several_sources_are_told_apart(others):
+    names = ["east_km", "north_km", "depth_km", "volume_change_m3"]
+    truth = [SOURCE, *(insar.MogiSource(**dict(zip(names, row, strict=True))) for row in others)]
+    fit = insar.fit_mogi([scene(truth), scene(truth, -12, seed=1)], sources=len(truth))
+    assert fit.table[names].to_numpy() == pytest.approx(np.array([*map(astuple, truth)]), rel=1e-4)
+
+
+def test_each_scene_has_its_own_ramp_and_gnss_may_lack_components():
+    up, down, gnss = scene(heading=-12), scene(seed=1), stations()
+    up["los_m"] += 0.002 * up.east_km - 0.001 * up.north_km
+    down["los_m"] += 0.05
+    down.loc[3, "los_m"] = gnss.loc[2, "upward_m"] = np.nan
+    data = {"up": up, "down": down, "gnss": gnss.drop(columns="northward_m")}
+    fit = pickle.loads(pickle.dumps(insar.fit_mogi(data, ramp={"up": "plane"})))
+    assert astuple(fit.source) == pytest.approx(astuple(SOURCE), rel=1e-5)
+    assert fit.datasets.observations.tolist() == [900, 899, 15]
+    assert fit.datasets.east_m_per_km.tolist() == pytest.approx([0.002, 0, 0])
+    assert fit.predict("down").ramp_m.to_numpy() == pytest.approx(0.05)
+    assert fit.predict("up", up[:5]).residual_m.abs().max() < 1e-7
+    assert fit.predict("gnss").model_northward_m.to_numpy() == pytest.approx(gnss.northward_m, 1e-4)
+    assert not fit.warnings
+
+
+def test_degrees_work_across_the_date_line():
+    table, wgs84 = scene(count=4000), Geod(ellps="WGS84")
+
+    def degrees(east, north):
+        start = np.full(np.shape(east), 179.99), np.full(np.shape(east), 52.0)
+        return wgs84.fwd(*start, np.degrees(np.arctan2(east, north)), 1e3 * np.hypot(east, north))
+
+    table["longitude"], table["latitude"], _ = degrees(table.pop("east_km"), table.pop("north_km"))
+    found = insar.fit_mogi(insar.quadtree(table)).table.iloc[0]
+    longitude, latitude, _ = degrees(np.array([1.0]), np.array([-2.0]))
+    assert found.longitude % 360 == pytest.approx(longitude[0] % 360, abs=2e-4)
+    assert found.latitude == pytest.approx(latitude[0], abs=2e-4)
+    assert found.depth_km == pytest.approx(3, rel=0.01)
+
+
+def test_quadtree_keeps_the_mean_and_crowds_at_the_source():
+    points = scene(count=20_000, noise=0.002).assign(sigma_m=0.002)
+    cells = insar.quadtree(points, max_points=300)
+    assert 297 < len(cells) <= 300
+    assert cells["count"].sum() == len(points)
+    assert np.average(cells.los_m, weights=cells["count"]) == pytest.approx(points.los_m.mean())
+    near = np.hypot(cells.east_km - 1, cells.north_km + 2) < 4
+    assert cells.size_km[near].mean() < cells.size_km[~near].mean() / 2
+    assert len(insar.quadtree(points, tolerance_m=0.01)) < 100
+    assert len(insar.quadtree(pd.concat([points[:1].assign(los_m=k) for k in range(5)]))) == 1
+
+
+def test_points_from_a_projected_raster_know_their_degrees():
+    raster = insar.Raster([[1.0, np.nan], [2, 3]], (100, 0, 499_950, 0, -100, 50), "EPSG:32633")
+    points = insar.to_points(raster, (0, 0, 1), where=[[1, 1], [1, 0]])
+    assert points.los_m.tolist() == [1, 2]
+    assert points.iloc[0, :4].tolist() == pytest.approx([500, 0, 15, 0])
+
+
+@pytest.mark.parametrize("length_km", [1e-9, 2.0])
+def test_stated_errors_match_the_scatter_of_repeated_fits(length_km):
+    clean = scene(count=300)
+    place = clean.east_km.to_numpy() + 1j * clean.north_km.to_numpy()
+    root = np.linalg.cholesky(np.exp(-np.abs(place - place[:, None]) / length_km))
+    noises = 0.003 * root @ np.random.default_rng(0).normal(size=(300, 25))
+    fits = pd.concat(insar.fit_mogi(clean.assign(los_m=clean.los_m + n)).table for n in noises.T)
+    assert 0.7 < fits.sigma_depth_km.median() / fits.depth_km.std() < 1.5
+
+
+def test_emcee_agrees_with_the_linear_errors_and_shows_the_trade_off():
+    fit = insar.fit_mogi(scene(count=200, noise=0.003))
+    posterior = fit.sample(steps=400, seed=0)
+    linear = np.sqrt(np.diag(fit.covariance))
+    assert posterior.samples.std().to_numpy() == pytest.approx(linear, rel=0.2)
+    assert posterior.samples.corr().loc["depth_km", "volume_change_m3"] > 0.7
+    low, _, high = posterior.interval(0.99).loc["depth_km"]
+    assert low < 3 < high
+    short = fit.sample(steps=20, seed=1)
+    assert short.samples.equals(fit.sample(steps=20, seed=1).samples)
+    assert "too short" in repr(short)
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.003])
+def test_still_ground_is_not_given_a_source_without_a_warning(noise):
+    assert "Warning" in repr(insar.fit_mogi(scene([], noise=noise)))
+
+
+def test_campi_flegrei_gives_the_published_source(outside_data):
+    synthetic = pd.read_csv(outside_data("insar/campi_flegrei/VSM_synth_sar1.csv"))
+    data = datasets.campi_flegrei()
+    fit = insar.fit_mogi(data, ramp="none", weighting="technique")
+    assert astuple(fit.source)[2:] == pytest.approx((2.712, 5.41e6), rel=0.02)
+    assert fit.datasets.mean_chi2["GNSS"] == pytest.approx(13.667, abs=0.005)
+    published = insar.MogiSource(
+        east_km=426.29058, north_km=4518.7602, depth_km=2.7124235, volume_change_m3=5.4070947e6
+    )
+    model = replace(fit, sources=(published,)).predict("ascending").model_m
+    assert np.abs(model - synthetic.synth_sar).max() < 2e-6
+
+
+def test_calbuco_lies_at_the_published_depth(outside_data):
+    outside_data("insar/calbuco")
+    points = datasets.calbuco().points
+    for table in (points, insar.quadtree(points)):
+        source = insar.fit_mogi(table, ramp="plane").source
+        assert 8 < source.depth_km < 11
+        assert source.volume_change_m3 < 0
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (np.zeros((5, 5)), {}, "to_points"),
+        ([], {}, "no data"),
+        (scene()[:5], {}, "5 observations are too few for 5 unknowns"),
+        (scene().drop(columns="unit_up"), {}, "no column 'unit_up'"),
+        (scene().assign(unit_up=-0.82), {}, "Row 0: unit_up is -0.82.*ground to satellite"),
+        (scene().assign(unit_up=0.3), {}, "length 1"),
+        (scene().assign(sigma_m=0), {}, "In 'scene 1': Row 0: sigma_m is 0"),
+        (scene().assign(east_km=0, north_km=0), {}, "one place"),
+        (scene().drop(columns="east_km"), {}, "'east_km' and 'north_km'"),
+        ([scene().assign(sigma_m=1), stations()], {}, "'GNSS 1' has no sigma"),
+        (scene(), {"ramp": {"other": "plane"}}, "ramp names 'other'"),
+        (scene(), {"ramp": True}, "ramp is True"),
+        (scene(), {"origin": (14, 40)}, "origin needs"),
+    ],
+)
+def test_bad_input_is_named(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        insar.fit_mogi(data, **options)
