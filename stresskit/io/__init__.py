@@ -7,7 +7,8 @@ __getattr__, __dir__, __all__ = lazy_exports(
     {
         "_polarities": ["read_polarities"],
         "_read": ["read_catalog"],
-        "_results": ["load_result", "save_result", "write_segments"],
+        "_results": ["load_result", "save_result"],
+        "_segments": ["write_segments"],
         "_write": ["write_catalog"],
     },
     submodules=["hypodd", "insar"],

@@ -127,6 +127,8 @@ def _header_at(head: list[str], at: int, names: list[str], separator: str) -> He
 
 def _is_units(cells: list[str]) -> bool:
     words = [re.sub(r"[\s()\[\]]", "", cell.lower()) for cell in cells]
+    if set(words) - {""} == {"-"}:
+        return True
     return not any(map(_has_value, words)) and any(word in UNITS or "°" in word for word in words)
 
 

@@ -114,7 +114,9 @@ def read(text: str, name: str, convention: str | None = None) -> Rows:
     rows.table["event_id"] = identifiers(rows.table["event_id"])
     if possible != ["a"]:
         _put_moment(rows)
-    absent = [c for c in ("time", "event_id") if rows.table[c].fillna("").eq("").all()]
+    absent = [
+        c for c in ("time", "event_id") if (rows.table[c].isna() | rows.table[c].eq("")).all()
+    ]
     rows.table = rows.table.drop(columns=absent)
     return rows
 

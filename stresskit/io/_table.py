@@ -17,7 +17,7 @@ FORMULA = r"'*+(?:[\t\r]|\s*+[=+\-@])"
 
 _SMALL = 1_000_000  # characters; the types of a larger table are judged from its first rows
 _ALWAYS_TEXT = ("time", "date", "station", "polarity")
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}")
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}|\d{1,15}\.0")
 _EXACT_BY_DEFAULT = tuple(int(part) for part in pd.__version__.split(".")[:2]) >= (3, 1)
 
 
@@ -44,6 +44,8 @@ def read(text: str, name: str, naming: Naming, noun: str = "line") -> Rows:
     if table is None:
         table, unread = parse_line_by_line(text, name, header, options)
     _tidy_text(table, text, header.separator, in_quotes)
+    if "event_id" in roles:
+        _restore_integers(table, roles.index("event_id"))
     table.columns = pd.Index(names)
     if naming.listed is None:
         unnamed = [new for new, old in zip(names, header.names, strict=True) if not old]
@@ -145,6 +147,13 @@ def _tidy_text(table: pd.DataFrame, text: str, separator: str, as_typed: set[int
             table[at] = table[at].map(lambda cell: cell.strip() if isinstance(cell, str) else cell)
         if guarded:
             table[at] = table[at].map(_unguarded)
+
+
+def _restore_integers(table: pd.DataFrame, column: int) -> None:
+    """Identifiers that some program has written as 1.0, 2.0."""
+    values = table[column]
+    if values.dtype.kind == "f" and ((values.abs() < 1e15) & (values % 1 == 0)).all():
+        table[column] = values.astype("int64")
 
 
 def _unguarded(cell: Any) -> Any:

@@ -166,7 +166,7 @@ def _from_code_page(data: bytes, name: str) -> str:
         page = _likely_code_page(sample)
         text = data.decode(page, "replace")
     # Signs such as ° are the same in every Western code page; letters are not.
-    if word := re.search(r"\w{0,12}[^\0-\xbf–—‘’“”]\w{0,12}", text):
+    if word := re.search(r"\w{0,12}[^\0-\x7f\xa0°ºµ±–—‘’“”]\w{0,12}", text):
         warn(
             f"{name} is not valid UTF-8 and was read as {page}, which gives {word[0]!r}. "
             "If that is wrong, pass encoding="
@@ -178,8 +178,12 @@ def _likely_code_page(sample: bytes) -> str:
     # Western accents stand among plain letters, and statistics misjudge a few place names.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
+    words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", sample))
+    if re.fullmatch(
+        r"(?:(?:[А-ЯЁ]?[а-яё]++|[А-ЯЁ]++|°[A-Z]?)(?: |$))++", words.decode("cp1251", "replace")
+    ):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", sample))
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return "cp1252" if best is None else best.encoding

@@ -124,6 +124,10 @@ def test_text_stays_text():
     np.testing.assert_array_equal(catalog["n"], [5, np.nan])
 
 
+def test_whole_identifiers_written_with_a_point():
+    assert read("id,strike,dip,rake\n1.0,1,2,3\n")["event_id"].dtype == "int64"
+
+
 def test_a_place_name_may_end_a_blank_separated_row():
     catalog = read('strike dip rake place\n1 2 3 Mount St Helens\n4 5 6 "Puget Sound"\n')
     assert catalog["place"].tolist() == ["Mount St Helens", "Puget Sound"]

@@ -1,0 +1,169 @@
+"""Upload a catalogue, and see what was understood of it."""
+
+import io
+import warnings
+from html import escape
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+import traitlets
+
+from stresskit.io._formats import CATALOG_FORMATS
+from stresskit.io._mechanism import FRAMES
+from stresskit.io._read import read_with_format
+from stresskit.io._times import DATE_ORDERS
+
+from ._live import Panel, column, row
+from ._text import table_html, value_text
+
+_HINT = "Files of up to 10 MB pass through the browser; gzip a larger one, or read it by its path."
+_WIDE = {"width": "auto"}
+
+
+class CatalogUpload(Panel):
+    """A button for a file in any format that `read_catalog` knows, with that function's options.
+
+    Attributes
+    ----------
+    value
+        The catalogue in use: `catalog`, until a file has been read. A file that cannot be read
+        leaves it as it is, and shows why.
+    """
+
+    value = traitlets.Any(None)
+
+    def __init__(self, catalog: pd.DataFrame | None = None) -> None:
+        super().__init__()
+        self._file: tuple[str, bytes] | None = None
+        self._call: tuple[str, dict[str, Any]] | None = None
+        self._build()
+        self._show(None)
+        self.value = catalog
+
+    def to_code(self) -> str:
+        """The line that reads the uploaded file without the widget."""
+        if self._call is None:
+            raise ValueError("No file has been read yet")
+        name, options = self._call
+        arguments = [repr(name), *(f"{key}={value!r}" for key, value in options.items())]
+        return f"catalog = sk.read_catalog({', '.join(arguments)})"
+
+    def _build(self) -> None:
+        self._button = ipywidgets.FileUpload(description="Choose a file", layout=_WIDE)
+        self._button.observe(self._status.guard(self._receive), "value")
+        formats = [format for format in CATALOG_FORMATS if format not in ("csv", "tsv")]
+        self._options = {
+            "format": _menu("format", {"by content": None, **{name: name for name in formats}}),
+            "columns": _box("columns", "Az=strike, Z=depth_m"),
+            "date_order": _menu("date_order", {"by content": None, **{o: o for o in DATE_ORDERS}}),
+            "frame": _menu("frame", {"not given": None, **{name: name for name in FRAMES}}),
+            "encoding": _box("encoding", "by content"),
+            "sheet": _box("sheet", "the only table"),
+            "on_error": _menu("on_error", {"raise": None, "skip": "skip"}),
+        }
+        for control in self._options.values():
+            control.observe(self._status.guard(self._read), "value")
+        self._summary = ipywidgets.HTML()
+        controls = column(self._button, *self._options.values(), flex="0 0 280px")
+        self._arrange(row(controls, column(self._summary, flex="1 1 480px")))
+        self._status.say(_HINT)
+
+    def _receive(self, change: Any) -> None:
+        if change.new:
+            self._file = change.new[0]["name"], bytes(change.new[0]["content"])
+            self._read()
+
+    def _read(self, _change: Any = None) -> None:
+        if self._file is None:
+            return
+        name, content = self._file
+        options = {key: control.value for key, control in self._options.items() if control.value}
+        if "columns" in options:
+            options["columns"] = _columns(options["columns"])
+        file = io.BytesIO(content)
+        file.name = name
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            catalog, format, sources = read_with_format(file, **options)
+        if catalog.empty:
+            raise ValueError(f"{name} has a header, but no events")
+        self.value = catalog
+        self._call = name, options
+        notes = [str(note.message) for note in caught if note.category is UserWarning]
+        self._show(catalog, f"{name}, read as {format}", sources, notes)
+        self._status.say(self.to_code())
+
+    @traitlets.validate("value")
+    def _check_value(self, proposal: Any) -> Any:
+        if not isinstance(proposal.value, pd.DataFrame | None):
+            raise ValueError(f"value must be a DataFrame, not {type(proposal.value).__name__}")
+        return proposal.value
+
+    @traitlets.observe("value")
+    def _follow_value(self, change: Any) -> None:
+        self._call = None
+        self._show(change.new)
+
+    def _show(
+        self,
+        catalog: pd.DataFrame | None,
+        origin: str = "the catalogue that was passed in",
+        sources: dict[str, str] | None = None,
+        notes: list[str] | None = None,
+    ) -> None:
+        if catalog is None:
+            self._summary.value = '<div class="sk-empty">No catalogue yet. Choose a file.</div>'
+            return
+        known = [name for name in catalog if name in (sources or catalog)]
+        lines = [_facts(catalog[name], (sources or {}).get(name, "")) for name in known[:12]]
+        others = [str(name) for name in catalog if name not in known[:12]]
+        count = "1 event" if len(catalog) == 1 else f"{len(catalog):,} events"
+        parts = [
+            f'<div class="sk-empty"><b>In use: {count}</b> of {escape(origin)}</div>',
+            table_html(["column", "made from", "least", "greatest", "blank"], lines),
+            *([_note(f"Riding along: {_short(', '.join(others), 240)}", "note")] if others else []),
+            *(_note(note, "error") for note in notes or ()),
+        ]
+        self._summary.value = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _menu(label: str, options: dict[str, Any]) -> ipywidgets.Dropdown:
+    return ipywidgets.Dropdown(description=label, options=list(options.items()), layout=_WIDE)
+
+
+def _box(label: str, example: str) -> ipywidgets.Text:
+    return ipywidgets.Text(
+        description=label, placeholder=example, continuous_update=False, layout=_WIDE
+    )
+
+
+def _columns(text: str) -> dict[str, str] | list[str]:
+    """``Az=strike, Z=depth_m`` or ``strike, dip, rake``; or either as Python spells it."""
+    entries = text.strip().removeprefix("columns=").strip("{}[] ").split(",")
+    parts = [
+        [word.strip(" '\"") for word in entry.rsplit("=" if "=" in entry else ":", 1)]
+        for entry in entries
+        if entry.strip()
+    ]
+    if all(len(part) == 1 for part in parts):
+        return [name for (name,) in parts]
+    if any(len(part) == 1 for part in parts):
+        raise ValueError("Write columns as Az=strike, Z=depth_m; or list all: strike, dip, rake")
+    return {part[0]: part[1] for part in parts}
+
+
+def _facts(values: pd.Series, source: str) -> list[str]:
+    filled = values.dropna()
+    ordered = filled if filled.dtype.kind in "biufM" else filled.astype(str)
+    ends = [_short(value_text(end), 20) for end in (ordered.min(), ordered.max())]
+    cells = [_short(str(values.name), 20), _short(source, 30), *ends, str(values.isna().sum())]
+    return [escape(cell) for cell in cells]
+
+
+def _short(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _note(text: str, kind: str) -> str:
+    return f'<div class="sk-status sk-{kind}" style="margin-top: 4px">{escape(text)}</div>'
