@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import spatial, special
 
-from .._checks import check_number, numeric_column, require_columns
+from .._checks import check_level, check_number, numeric_column, require_columns
 from .._display import Displayed
 from .._progress import progress
 from .._threads import blocks
@@ -80,7 +80,7 @@ def flag_blasts(
     points = _EARTH_RADIUS_KM * Axis(longitude, numeric_column(catalog, "latitude", -90, 90)).vector
     hours = check_number("hours", hours, 0.1, 16)
     radius_km = check_number("radius_km", radius_km, 0.001)
-    chance = (1 - check_number("level", level, 0.5, 1)) / max(len(catalog), 1) / len(_NEIGHBORS)
+    chance = (1 - check_level("level", level)) / max(len(catalog), 1) / len(_NEIGHBORS)
     least_share = hours / 24 + _LEAST_EXCESS * (1 - hours / 24)
     tree, flagged = spatial.KDTree(points), np.zeros(len(catalog), bool)
     for batch in progress(list(blocks(len(catalog), 4096)), "Testing times of day"):

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._checks import check_number
 from .._display import Displayed
 from ..mechanisms._axes import Axis, Floats
 from ..mechanisms._planes import normal_and_slip
-from ..stress._tensor import StressTensor, check_stress
-from ._plane_fit import plane_basis
+from ..stress._forward import resolved_shear
+from ..stress._tensor import StressTensor
 
 _PARALLEL_DEGREES = 5.0
 _AMBIGUOUS_DEGREES = 80.0
-# A component of slip is named if the rake is within 67.5° of it: eight equal sectors.
-_NAMED_COMPONENT = np.cos(np.radians(67.5))
+_SENSES = {"left-lateral": 0, "right-lateral": 180, "reverse": 90, "normal": -90}
+# A sense is named if the rake is this near it, which makes eight equal sectors.
+_SECTOR = 67.5
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,20 +88,13 @@ def predicted_slip(plane: Any, stress: StressTensor) -> PredictedSlip:
     >>> predicted_slip((30, 90), north_south).sense, predicted_slip((300, 90), north_south).sense
     ('left-lateral', 'right-lateral')
     """
-    along, down_dip, normal = plane_basis(*_angles("plane", plane)[:2])
-    traction = check_stress(stress).matrix @ normal
-    leftward, upward = float(traction @ along), float(-traction @ down_dip)
-    size = float(np.hypot(leftward, upward))
-    if size < 1e-9:
-        return PredictedSlip(float("nan"), "none", 0.0)
-    parts = {
-        "left-lateral": leftward,
-        "right-lateral": -leftward,
-        "reverse": upward,
-        "normal": -upward,
-    }
-    sense = " ".join(name for name, part in parts.items() if part > _NAMED_COMPONENT * size)
-    return PredictedSlip(float(np.degrees(np.arctan2(upward, leftward))), sense, 2 * size)
+    strike, dip = _angles("plane", plane)[:2]
+    fault = pd.DataFrame({"strike": [strike], "dip": [dip], "rake": [0]})
+    rake, shear = resolved_shear(fault, stress).loc[0, ["rake", "shear"]].tolist()
+    sense = " ".join(
+        name for name, pure in _SENSES.items() if abs((rake - pure + 180) % 360 - 180) < _SECTOR
+    )
+    return PredictedSlip(rake, sense or "none", shear)
 
 
 def _angles(name: str, plane: Any) -> list[float]:

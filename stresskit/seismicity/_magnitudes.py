@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import check_choice, check_count, check_number, numeric_column
+from .._checks import check_choice, check_count, check_number, numeric_column, resolve_seed
 from .._display import Displayed
 from .._progress import progress
 from ..mechanisms._axes import Floats
@@ -100,7 +100,7 @@ def b_value(
     completeness: float | str = "stability",
     bin_width: float | None = None,
     bootstrap: int = 200,
-    seed: Any = None,
+    seed: int | None = None,
 ) -> BValue:
     """The maximum-likelihood b-value of a catalogue, or of an array of magnitudes.
 
@@ -208,10 +208,10 @@ def _check_estimate(error: float, count: int, lowest: float) -> None:
 
 
 def _bootstrap_errors(
-    histogram: _Histogram, method: str, bootstrap: int, seed: Any
+    histogram: _Histogram, method: str, bootstrap: int, seed: int | None
 ) -> tuple[float, float]:
     """Standard deviations of b and of the completeness, when both are found again."""
-    random, total = np.random.default_rng(seed), histogram.counts.sum()
+    random, total = np.random.default_rng(resolve_seed(seed)), histogram.counts.sum()
     samples = []
     for _ in progress(range(bootstrap), "Bootstrap"):
         again = histogram._replace(counts=random.multinomial(total, histogram.counts / total))

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from .._checks import check_count, numeric_column, require_columns
+from .._checks import check_count, numeric_column, require_columns, resolve_seed
 from .._display import Displayed
 from .._geo import LocalFrame
 from .._progress import progress
@@ -101,7 +101,7 @@ def corner_offsets(fit: PlaneFit) -> Floats:
 
 
 def fit_plane(
-    catalog: pd.DataFrame, *, robust: bool = True, bootstrap: int = 500, seed: Any = None
+    catalog: pd.DataFrame, *, robust: bool = True, bootstrap: int = 500, seed: int | None = None
 ) -> PlaneFit:
     """The plane nearest to a catalogue's hypocentres, with errors by `bootstrap`.
 
@@ -237,12 +237,12 @@ def _warn_if_doubtful(shape: str, cloud: Floats) -> None:
 
 
 def _bootstrap_errors(
-    cloud: Floats, strike: float, normal: Floats, bootstrap: int, seed: Any
+    cloud: Floats, strike: float, normal: Floats, bootstrap: int, seed: int | None
 ) -> tuple[float, float, float, float]:
     """Of strike, dip, length and width."""
     if bootstrap < 2:
         return np.nan, np.nan, np.nan, np.nan
-    random, count = np.random.default_rng(seed), len(cloud)
+    random, count = np.random.default_rng(resolve_seed(seed)), len(cloud)
     batches = progress(list(blocks(bootstrap, max(1, 1_000_000 // count))), "Bootstrap")
     covariances = np.concatenate(
         [

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -148,8 +149,9 @@ class Cutter:
             values, broken = traces.samples(piece, round(position) - margin, segments.shape[1])
             reasons.append(mend(values, window, broken))
             if not reasons[-1]:
-                segments[row] = values - values[window].mean()
+                segments[row] = values
             firsts[row] = row * segments.shape[1] + margin + position - round(position)
+        segments -= segments[:, window].mean(axis=1, keepdims=True)
         filtered = self._filter(segments, own_rate, 1 / offsets_s[1]).ravel()
         positions = firsts[:, None] + offsets
         return ndimage.map_coordinates(filtered, positions[None], order=5), reasons
@@ -157,13 +159,21 @@ class Cutter:
     def _filter(self, segments: Floats, own_rate: float, rate: float) -> Floats:
         from scipy import signal  # slow to import, and not needed for plain arrays
 
-        if self.band:
-            design = signal.butter(_FILTER_POLES, self.band, "bandpass", fs=own_rate, output="sos")
-        elif rate < 0.999 * own_rate:  # against aliasing
-            design = signal.butter(2 * _FILTER_POLES, 0.4 * rate, fs=own_rate, output="sos")
-        else:
+        if self.band is None and rate > 0.999 * own_rate:
             return segments
-        return signal.sosfiltfilt(design, segments, padtype=None)
+        return signal.sosfiltfilt(
+            _design(self.band or 0.4 * rate, own_rate), segments, padtype=None
+        )
+
+
+@lru_cache(maxsize=32)
+def _design(band: Pair | float, rate: float) -> Floats:
+    """A band-pass; or, for one corner, a low-pass against aliasing."""
+    from scipy import signal
+
+    if isinstance(band, tuple):
+        return signal.butter(_FILTER_POLES, band, "bandpass", fs=rate, output="sos")
+    return signal.butter(2 * _FILTER_POLES, band, fs=rate, output="sos")
 
 
 def _rising_pair(name: str, pair: Any, low: float) -> Pair:

@@ -1,23 +1,21 @@
 """Families of similar events, by hierarchical clustering of their correlation coefficients."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import ndimage, sparse
+from scipy import ndimage
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from .._checks import check_choice, check_count, check_number
 from .._display import Displayed
 from .._progress import progress
-from ._correlate import CorrelatedPairs, CorrelationMatrix, matrix_of
+from ._correlate import CorrelatedPairs, CorrelationMatrix, matrix_of, peaks_of
+from ._links import Positions, connected, groups_of, untangle
 from ._windows import Singles, Windows, counts_in_words
-
-Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,7 +90,8 @@ def find_families(
     min_size = check_count("min_size", min_size, 2)
     check_choice("linkage", linkage, ("average", "complete", "single"))
     found = []
-    for group in progress(_linked_groups(correlations, threshold, min_size), "Clustering"):
+    groups = _independent_groups(correlations, threshold, linkage)
+    for group in progress([group for group in groups if len(group) >= min_size], "Clustering"):
         coefficient, lag = submatrices(correlations, group)
         for within in _split(coefficient, threshold, linkage):
             if len(within) >= min_size:
@@ -124,30 +123,28 @@ def submatrices(
     return matrix.coefficient, matrix.lag
 
 
-def _linked_groups(
-    correlations: CorrelationMatrix | CorrelatedPairs, threshold: float, min_size: int
+def _independent_groups(
+    correlations: CorrelationMatrix | CorrelatedPairs, threshold: float, linkage: str
 ) -> list[Positions]:
-    """Windows joined by chains of similar pairs. Under any linkage, a family lies within one."""
+    count = len(correlations.windows)
     if isinstance(correlations, CorrelationMatrix):
-        first, second = np.nonzero((correlations.coefficient >= threshold) & ~correlations.at_edge)
-    elif threshold < correlations.threshold:
+        similar = np.triu((correlations.coefficient >= threshold) & ~correlations.at_edge, 1)
+        return groups_of(connected(np.argwhere(similar), count))
+    if threshold < correlations.threshold:
         raise ValueError(
             f"threshold is {threshold:g}, but only pairs from {correlations.threshold:g} were kept"
         )
-    else:
-        similar = correlations.table["coefficient"].to_numpy() >= threshold
-        first, second = (correlations.table[end].to_numpy()[similar] for end in ("first", "second"))
-    count = len(correlations.windows)
-    links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    _, labels = sparse.csgraph.connected_components(links, directed=False)
-    return [group for group in _groups(labels) if len(group) >= min_size]
+
+    def measure(pairs: Positions) -> Singles:
+        return peaks_of(
+            correlations.windows, pairs.astype(np.int32), correlations.max_lag
+        ).coefficient
+
+    table = correlations.table
+    links = table.loc[table["coefficient"] >= threshold, ["first", "second"]].to_numpy()
+    return groups_of(untangle(links, count, measure, threshold, linkage))
 
 
-def _split(coefficient: Singles, threshold: float, linkage: str) -> Iterator[Positions]:
+def _split(coefficient: Singles, threshold: float, linkage: str) -> list[Positions]:
     tree = hierarchy.linkage(1.0 - squareform(coefficient, checks=False).astype(float), linkage)
-    return _groups(hierarchy.fcluster(tree, 1.0 - threshold, "distance"))
-
-
-def _groups(labels: NDArray[np.integer]) -> Iterator[Positions]:
-    order = np.argsort(labels, kind="stable")
-    return iter(np.split(order, np.flatnonzero(np.diff(labels[order])) + 1))
+    return groups_of(hierarchy.fcluster(tree, 1.0 - threshold, "distance"))

@@ -26,7 +26,7 @@ _BATCH_VALUES = 200_000
 # BLAS multiplies matrices of fewer operations than this without packing them or starting threads.
 _SMALL_PRODUCT = 1_000_000
 # Lags per doubling of the transform's length from which the frequency domain is the faster.
-_BREAK_EVEN_ALL, _BREAK_EVEN_LISTED = 26, 5
+_BREAK_EVEN_ALL, _BREAK_EVEN_LISTED = 30, 7
 
 
 class Peaks(NamedTuple):
@@ -83,7 +83,9 @@ def block_peaks(
         those = np.arange(tile * width, len(columns), dtype=np.int32)
         first, second = these.repeat(len(those)), np.tile(those, len(these))
         peaks = _peaks(curves, first, second, *overlaps)
-        yield peaks.where((second < count) & (second > first if upper else True))
+        if upper or count < len(columns):
+            peaks = peaks.where((second < count) & (second > first if upper else True))
+        yield peaks
 
 
 def listed_peaks(

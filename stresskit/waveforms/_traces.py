@@ -56,6 +56,9 @@ class Component:
 
         Also whether the channel's traces or their masks show a break in that time.
         """
+        masked = np.ma.isMaskedArray(piece.data)
+        if not masked and 0 <= first <= len(piece.data) - count:
+            return piece.data[first : first + count].astype(float), False
         start = piece.start + first / piece.rate
         others = [
             other
@@ -70,7 +73,7 @@ class Component:
                 part = source.data[max(-at, 0) : max(count - at, 0)]
                 where = values[max(at, 0) :][: len(part)]
                 np.copyto(where, np.ma.getdata(part), where=~np.ma.getmaskarray(part))
-        return values, bool(others) or np.ma.isMaskedArray(piece.data)
+        return values, masked or bool(others)
 
 
 def index_stream(stream: Any) -> dict[tuple[str, str], Component]:
@@ -112,9 +115,9 @@ def mend(values: Floats, window: slice, broken: bool) -> str:
         bad |= _filled_gaps(steps)
         if bad[inner].any():
             return "gap"
-    if (before := np.flatnonzero(bad[: inner.start])).size:
+    if (before := bad[: inner.start].nonzero()[0]).size:
         values[: before[-1] + 1] = values[before[-1] + 1]
-    if (after := inner.stop + np.flatnonzero(bad[inner.stop :])).size:
+    if (after := inner.stop + bad[inner.stop :].nonzero()[0]).size:
         values[after[0] :] = values[after[0] - 1]
     return ""
 

@@ -6,6 +6,7 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from stresskit import waveforms
+from stresskit.waveforms import _families, _links
 
 T = np.arange(450) / 100 - 1
 
@@ -48,6 +49,20 @@ def test_same_as_clustering_the_whole_matrix(linkage):
         labels = waveforms.find_families(correlations, threshold=0.9, linkage=linkage).labels
         together = (labels[:, None] == labels) & (labels >= 0) | np.eye(80, dtype=bool)
         assert np.array_equal(together, expected[:, None] == expected)
+
+
+@pytest.mark.parametrize("linkage", ["average", "complete"])
+def test_chance_links_are_cut_without_changing_the_families(linkage, monkeypatch):
+    random = np.random.default_rng(2)
+    windows = random.normal(size=(100, 24)).repeat(5, axis=0) + random.normal(0, 0.6, (500, 24))
+    options = {"threshold": 0.55, "linkage": linkage}
+    pairs = waveforms.correlate_all(windows, max_lag=2, threshold=0.55)
+    assert max(map(len, _families._independent_groups(pairs, **options))) > 400
+    expected = waveforms.find_families(pairs, **options).labels
+    monkeypatch.setattr(_links, "_LARGE_GROUP", 30)
+    monkeypatch.setattr(_links, "_ROUND_SHARE", 1)
+    assert max(map(len, _families._independent_groups(pairs, **options))) < 100
+    assert np.array_equal(waveforms.find_families(pairs, **options).labels, expected)
 
 
 def test_skipped_windows_small_groups_and_no_families(events):
