@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
-from .._checks import check_number
+from .._checks import check_level
 from .._display import Displayed
 from .._optional import require
 from .._progress import progress
@@ -73,6 +73,7 @@ class MogiPosterior(Displayed):
     acceptance: float
     autocorrelation_steps: float
     steps: int
+    seed: int
 
     @property
     def converged(self) -> bool:
@@ -81,7 +82,7 @@ class MogiPosterior(Displayed):
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Each parameter's median, and the central interval that holds `level` of the samples."""
-        tail = (1 - check_number("level", level, 0, 1)) / 2
+        tail = (1 - check_level("level", level)) / 2
         bounds = self.samples.quantile([tail, 0.5, 1 - tail]).T
         return bounds.set_axis(["low", "median", "high"], axis=1)
 
@@ -103,7 +104,7 @@ def run_walkers(
     covariance: Floats,
     factor: float,
     steps: int,
-    seed: int | None,
+    seed: int,
 ) -> tuple[Floats, float, float]:
     """Samples of centres and strengths, the acceptance, and the autocorrelation time.
 

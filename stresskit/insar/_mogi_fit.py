@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._checks import check_choice, check_count
+from .._checks import check_choice, check_count, resolve_seed
 from .._display import Displayed
 from .._geo import LocalFrame
 from ._arrays import Floats
@@ -88,7 +88,7 @@ class MogiFit(Displayed):
 
     def sample(self, *, steps: int = 800, seed: int | None = None) -> MogiPosterior:
         """Sample the posterior with emcee, under the same noise as `covariance` assumes."""
-        steps = check_count("steps", steps, 20)
+        steps, seed = check_count("steps", steps, 20), resolve_seed(seed)
         units = _units(self.poisson, len(self.sources))
         best = self.table[PARAMETERS].to_numpy() / units.reshape(-1, 4)
         covariance = self.covariance.to_numpy() / np.outer(units, units)
@@ -96,7 +96,7 @@ class MogiFit(Displayed):
             self._problem, best, covariance, self._noise_factor, steps, seed
         )
         table = pd.DataFrame(samples * units, columns=self.covariance.columns)
-        return MogiPosterior(table, acceptance, memory, steps)
+        return MogiPosterior(table, acceptance, memory, steps, seed)
 
     def _summary(self) -> dict[str, str]:
         facts = {}
@@ -215,16 +215,12 @@ def _balanced(tables: list[Observations]) -> list[Observations]:
 def _describe(
     table: Observations, sources: tuple[MogiSource, ...], poisson: float
 ) -> dict[str, float]:
-    motion = mogi_displacement(sources, *table.place, poisson=poisson)
-    residual = table.motion - np.sum(motion * table.direction, axis=0)
-    basis = table.ramp_basis(table.place.mean(axis=1))
-    ramp = np.linalg.lstsq((basis * table.scale).T, residual * table.scale)[0]
-    residual -= ramp @ basis
+    _, residual, ramp = table.explain(sources, poisson)
     return {
         "observations": len(residual),
         "rms_m": np.sqrt(np.mean(residual**2)),
         "mean_chi2": np.nan if table.sigma is None else np.mean((residual / table.sigma) ** 2),
-        **dict(zip(_RAMP_COLUMNS, np.pad(ramp, (0, 3 - len(ramp))), strict=True)),
+        **dict(zip(_RAMP_COLUMNS, ramp, strict=True)),
     }
 
 

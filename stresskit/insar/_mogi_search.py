@@ -30,10 +30,7 @@ class Problem:
         )
         ends = np.cumsum([0, *(len(table.motion) for table in tables)])
         self.parts = [slice(start, stop) for start, stop in pairwise(ends)]
-        self._ramps = [
-            linalg.orth((table.ramp_basis(table.place.mean(axis=1)) * table.scale).T)
-            for table in tables
-        ]
+        self._ramps = [linalg.orth((table.ramp_basis * table.scale).T) for table in tables]
         self.data = self._without_ramps(np.hstack([table.motion * table.scale for table in tables]))
         self.extent = float(np.ptp(self.place, axis=1).max())
         self.low = np.append(self.place.min(axis=1) - self.extent, self.extent / 2000)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._checks import check_choice, numeric_column, reject_rows, require_columns
 from .._geo import LocalFrame
 from ._arrays import Floats
+from ._mogi import Sources, mogi_displacement
 from ._points import GNSS_COLUMNS, UNIT_COLUMNS, positions_km
 
 Tables: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
@@ -29,10 +30,18 @@ class Observations:
     gnss: bool
     ramp_terms: int
 
-    def ramp_basis(self, center: Floats) -> Floats:
-        return np.vstack([np.ones(self.place.shape[1]), self.place - center[:, None]])[
-            : self.ramp_terms
-        ]
+    @property
+    def ramp_basis(self) -> Floats:
+        """A row for each term of the ramp, which is counted from the mean position."""
+        offsets = self.place - self.place.mean(axis=1, keepdims=True)
+        return np.vstack([np.ones(len(self.motion)), offsets])[: self.ramp_terms]
+
+    def explain(self, sources: Sources, poisson: float) -> tuple[Floats, Floats, Floats]:
+        """The motion of `sources`, what they and the best ramp leave, and that ramp's terms."""
+        motion = mogi_displacement(sources, *self.place, poisson=poisson)
+        model, basis = np.sum(motion * self.direction, axis=0), self.ramp_basis
+        ramp = np.linalg.lstsq((basis * self.scale).T, (self.motion - model) * self.scale)[0]
+        return model, self.motion - model - ramp @ basis, np.pad(ramp, (0, 3 - len(ramp)))
 
     def subset(self, chosen: NDArray[np.bool_], chance: Floats) -> Self:
         """Some observations, weighted to stand for all."""

@@ -248,8 +248,8 @@ def refine_baseline(
     # The span always holds a least value, but it may be a side lobe of one outside.
     if best in (0, 2 * steps) or 1 - trials["striping"][best] < 0.8 * (1 - striping.min()):
         raise ValueError(
-            f"The least striping is near {baselines[striping.argmin()]:g} m, not well within span_m "
-            f"of {start.perpendicular_m:g} m. Widen span_m, or check the baseline's sign"
+            f"The least striping is near {baselines[striping.argmin()]:g} m, not well within "
+            f"span_m of {start.perpendicular_m:g} m. Widen span_m, or check the baseline's sign"
         )
     found = start.with_baseline(perpendicular_m=float(trials["perpendicular_m"][best]))
     return BaselineSearch(found, trials)

@@ -51,5 +51,5 @@ def filter_patches(
 def smooth_spectra(power: Spectra) -> Spectra:
     """Each frequency averaged with its neighbours, by weights 1, 2, 1 each way."""
     identity = np.eye(power.shape[-1], dtype=np.float32)
-    blur: Spectra = (2 * identity + np.roll(identity, 1, 0) + np.roll(identity, -1, 0)) / 4
+    blur = (identity / 2 + (np.roll(identity, 1, 0) + np.roll(identity, -1, 0)) / 4).astype("f4")
     return blur @ power @ blur

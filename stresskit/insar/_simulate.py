@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from .._checks import check_number
+from .._checks import check_number, resolve_seed
 from ._arrays import Floats, as_coherence, as_image, complex_image
 from ._geometry import Geometry
 from ._interferogram import phasor
@@ -59,7 +59,7 @@ def simulate_pair(
     motion = np.tensordot(geometry.line_of_sight, mogi_displacement(sources, east, north), 1)
 
     # Separate streams, so that a reused reference is independent of the noise whatever the seed.
-    ground, change, air = np.random.default_rng(seed).spawn(3)
+    ground, change, air = np.random.default_rng(resolve_seed(seed)).spawn(3)
     path = geometry.range_difference_m(ranges, heights) - motion
     if check_number("atmosphere_m", atmosphere_m, 0):
         path += atmosphere_m * _turbulence(east, north, air)

@@ -5,37 +5,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse
-from numpy.typing import ArrayLike, NDArray
-from scipy.spatial import KDTree
+from numpy.typing import ArrayLike
 
-from .._checks import check_count, check_number, numeric_column
+from .._checks import check_count, check_level, numeric_column
 from ..insar._arrays import Floats, as_array, as_coherence, as_image
-from ..insar._interferogram import has_data
 from ..insar._mogi_errors import MogiPosterior
 from ..insar._mogi_fit import MogiFit
 from ..insar._observations import is_gnss
 from ..insar._points import GNSS_COLUMNS, common_frame, positions_km
-from ..insar._raster import PixelSize, Raster, centered_raster
+from ..insar._raster import PixelSize, Raster
 from ..insar._unwrap import Unwrapped
+from ._insar_maps import MOTION, TOWARD, Lookup, fringe_colors, limit_mm, mark_sources, show_image
 from ._style import BLUE, GREY, INK, VERMILION, axes_or_new, group_color
 
 __all__ = ["coherence_histogram", "cuts", "fit", "fringes", "image", "scene", "trade_off"]
-
-_SHADE = 0.8  # of grey over incoherent ground
-_NO_DATA = "0.88"
-_MOTION = colormaps["RdBu_r"].with_extremes(bad=_NO_DATA)
-_TOWARD = "Toward the satellite, mm"
-_LOOKUP_PIXELS = 300
-Extent = tuple[float, float, float, float]
 
 
 def fringes(
@@ -52,26 +42,12 @@ def fringes(
     The axes are in km with `pixel_m`, in a raster's own coordinates, or else in pixels.
     """
     ax = _map_axes(ax)
-    _show(ax, _fringe_colors(phase, coherence, threshold), phase, pixel_m)
+    show_image(ax, fringe_colors(phase, coherence, threshold), phase, pixel_m)
     if colorbar:
         scale = ScalarMappable(Normalize(-np.pi, np.pi), "twilight_shifted")
         bar = ax.figure.colorbar(scale, cax=_bar_axes(ax), label="Phase, rad")
         bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])
     return ax
-
-
-def _fringe_colors(phase: Raster | ArrayLike, coherence: ArrayLike | None, threshold: float) -> Any:
-    values = as_image("phase", phase)
-    valid = has_data(values)
-    angle = np.where(valid, np.angle(values) if np.iscomplexobj(values) else values, 0)
-    colors = colormaps["twilight_shifted"]((angle / (2 * np.pi) + 0.5) % 1, bytes=True)
-    if coherence is not None:
-        weak = ~(
-            as_coherence(coherence, values.shape) >= check_number("threshold", threshold, 0, 1)
-        )
-        colors[weak, :3] = _SHADE * 140 + (1 - _SHADE) * colors[weak, :3]
-    colors[~valid] = 255
-    return colors
 
 
 def image(
@@ -87,36 +63,10 @@ def image(
     pixels = as_image("values", values)
     if np.iscomplexobj(pixels):
         raise ValueError("values is complex; draw its phase with fringes, or pass its abs")
-    ax.figure.colorbar(_show(ax, pixels, values, pixel_m, **style), cax=_bar_axes(ax), label=label)
+    ax.figure.colorbar(
+        show_image(ax, pixels, values, pixel_m, **style), cax=_bar_axes(ax), label=label
+    )
     return ax
-
-
-def _show(
-    ax: Axes, pixels: NDArray[Any], like: Any, pixel_m: PixelSize | None, **style: Any
-) -> AxesImage:
-    raster = like if pixel_m is None else centered_raster(like, pixel_m)
-    transform = raster.transform if isinstance(raster, Raster) else None
-    if transform is None or transform[1] or transform[3]:  # a rotated grid is drawn as it is stored
-        ax.set(xlabel="Column", ylabel="Row")
-        return ax.imshow(pixels, **style)
-    a, _, c, _, e, f = transform
-    extent, aspect = np.array([c, c + a * raster.shape[1], f + e * raster.shape[0], f]), 1.0
-    if raster.crs is not None and _is_geographic(raster.crs):
-        ax.set(xlabel="Longitude, °", ylabel="Latitude, °")
-        aspect = 1 / np.cos(np.radians(extent[2:].mean()))
-    else:
-        ax.set(xlabel="East, km", ylabel="North, km")
-        extent /= 1000
-    shown = ax.imshow(pixels, extent=tuple(extent), aspect=aspect, **style)
-    ax.set(xlim=sorted(extent[:2]), ylim=sorted(extent[2:]))
-    ax.locator_params(nbins=5)
-    return shown
-
-
-def _is_geographic(crs: str) -> bool:
-    from pyproj import CRS
-
-    return CRS(crs).is_geographic
 
 
 def _map_axes(ax: Axes | None) -> Axes:
@@ -134,7 +84,7 @@ def _bar_axes(ax: Axes) -> Axes:
 def cuts(unwrapped: Unwrapped, *, ax: Axes | None = None) -> Axes:
     """Residues and cuts over the wrapped phase. Crop the image first if they are many."""
     ax = axes_or_new(ax, (5.2, 5.2))
-    _show(ax, _fringe_colors(unwrapped.phase, None, 0), None, None, alpha=0.45)
+    show_image(ax, fringe_colors(unwrapped.phase, None, 0), None, None, alpha=0.45)
     ax.add_collection(
         LineCollection(list(unwrapped.cuts), colors=INK, linewidths=1.2, label="Cut"), autolim=False
     )
@@ -167,45 +117,6 @@ def coherence_histogram(
     return ax
 
 
-class _Lookup:
-    """Turns a value for each point into an image, in which each point fills its own cell."""
-
-    def __init__(self, points: pd.DataFrame, east: Floats, north: Floats) -> None:
-        place = np.column_stack([east, north])
-        tree = KDTree(place, balanced_tree=False)
-        gaps = tree.query(place[:: len(place) // 500 + 1], [min(4, len(place))])[0]
-        spacing = float(np.median(gaps)) or 1.0
-        reach = np.full(len(place), spacing)
-        if {"size_km", "count"} <= set(points):  # a cell that is partly empty is drawn smaller
-            size, root = numeric_column(points, "size_km"), np.sqrt(numeric_column(points, "count"))
-            reach = 0.65 * np.maximum(np.minimum(size, root * np.median(size / root)), size.min())
-        low, high = place.min(axis=0) - spacing / 2, place.max(axis=0) + spacing / 2
-        counts = np.ceil(_LOOKUP_PIXELS * (high - low) / (high - low).max())
-        x, y = (
-            a + (np.arange(n) + 0.5) * (b - a) / n
-            for a, b, n in zip(low, high, counts, strict=True)
-        )
-        pixels = np.stack(np.meshgrid(x, y), axis=-1)
-        distance, nearest = tree.query(pixels, p=np.inf, distance_upper_bound=reach.max())
-        self._index = np.where(distance <= np.append(reach, 0)[nearest], nearest, len(place))
-        self.extent: Extent = low[0], high[0], low[1], high[1]
-
-    def draw(self, ax: Axes, metres: ArrayLike, limit_mm: float) -> AxesImage:
-        pixels = 1000 * np.append(metres, np.nan)[self._index]
-        return ax.imshow(
-            pixels,
-            _MOTION,
-            Normalize(-limit_mm, limit_mm),
-            origin="lower",
-            extent=self.extent,
-            interpolation="nearest",
-        )
-
-
-def _limit_mm(metres: ArrayLike) -> float:
-    return 1000 * float(np.nanquantile(np.abs(metres), 0.999)) or 1.0
-
-
 def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The line-of-sight displacement of a table of points or of quadtree cells."""
     ax = _map_axes(ax)
@@ -213,10 +124,10 @@ def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     points = points[points["los_m"].notna()] if "los_m" in points else points
     motion = numeric_column(points, "los_m")
     place = positions_km(points, frame)
-    shown = _Lookup(points, *place).draw(ax, motion, _limit_mm(motion))
+    shown = Lookup(points, *place).draw(ax, motion, limit_mm(motion))
     if "size_km" in points:
         ax.plot(*place, ".", color=INK, ms=2, mew=0, scalex=False, scaley=False)
-    ax.figure.colorbar(shown, cax=_bar_axes(ax), label=_TOWARD)
+    ax.figure.colorbar(shown, cax=_bar_axes(ax), label=TOWARD)
     ax.set(xlabel="East, km", ylabel="North, km")
     return ax
 
@@ -249,25 +160,20 @@ def fit(
             panel.set_title(title, fontsize="medium", parse_math=False)
             panel.locator_params(nbins=5)
             panel.ticklabel_format(useOffset=False)
-        _mark_sources(axes[1], result.sources)
+        mark_sources(axes[1], result.sources)
         axes[0].set_ylabel("North, km")
     for panel in rows[-1]:
         panel.set_xlabel("East, km")
     return rows[0, 0].figure
 
 
-def _mark_sources(ax: Axes, sources: Any) -> None:
-    east, north = np.transpose([(source.east_km, source.north_km) for source in sources])
-    ax.plot(east, north, "*", ms=11, mfc="white", mec=INK, scalex=False, scaley=False)
-
-
 def _draw_scene(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str, Floats]:
     table = table[table["los_m"].notna()]
-    lookup = _Lookup(table, *positions_km(table, None))
+    lookup = Lookup(table, *positions_km(table, None))
     data, model = (table[name] - table["ramp_m"] for name in ("los_m", "model_m"))
     for panel, values in zip(axes, (data, model, data - model), strict=True):
-        shown = lookup.draw(panel, values, _limit_mm(data))
-    return shown, _TOWARD, table["residual_m"].to_numpy()
+        shown = lookup.draw(panel, values, limit_mm(data))
+    return shown, TOWARD, table["residual_m"].to_numpy()
 
 
 def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str, Floats]:
@@ -279,7 +185,7 @@ def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str,
     span = max(np.ptp(east), np.ptp(north))
     for panel, (x, y, up) in zip(axes, (data, model, data - model), strict=True):
         dots = panel.scatter(
-            east, north, 70, up, cmap=_MOTION, vmin=-limit, vmax=limit, ec=GREY, plotnonfinite=True
+            east, north, 70, up, cmap=MOTION, vmin=-limit, vmax=limit, ec=GREY, plotnonfinite=True
         )
         arrows = panel.quiver(
             east, north, x, y, color=INK, scale_units="x", scale=6 * arrow / span, width=0.006
@@ -296,7 +202,7 @@ def trade_off(
 ) -> Axes:
     """Depth against volume change: a posterior's samples, or a fit's linear error ellipse."""
     ax = axes_or_new(ax, (5.2, 4.0))
-    level = check_number("level", level, 0.01, 0.9999)
+    level = check_level("level", level)
     table = result.covariance if isinstance(result, MogiFit) else result.samples
     if check_count("source", source, 1) > table.shape[1] // 4:
         raise ValueError(f"source is {source}; it must be from 1 to {table.shape[1] // 4}")
