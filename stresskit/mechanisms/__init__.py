@@ -1,35 +1,32 @@
 """Focal mechanisms, whole arrays at a time: planes, axes, moment tensors and first motions."""
 
-from ._axes import Axis, MeanDirection, axial_mean, spherical_mean
-from ._moment_tensor import best_double_couple, moment_tensor, tensor_from_ned, tensor_from_use
-from ._planes import (
-    Plane,
-    PTBAxes,
-    auxiliary_plane,
-    faulting_class,
-    kagan_angle,
-    normal_and_slip,
-    plane_from_axes,
-    plane_from_vectors,
-    ptb_axes,
-)
+from .._lazy import lazy_exports
 
-__all__ = [
-    "Axis",
-    "MeanDirection",
-    "PTBAxes",
-    "Plane",
-    "auxiliary_plane",
-    "axial_mean",
-    "best_double_couple",
-    "faulting_class",
-    "kagan_angle",
-    "moment_tensor",
-    "normal_and_slip",
-    "plane_from_axes",
-    "plane_from_vectors",
-    "ptb_axes",
-    "spherical_mean",
-    "tensor_from_ned",
-    "tensor_from_use",
-]
+__getattr__, __dir__, __all__ = lazy_exports(
+    __name__,
+    {
+        "_axes": ["Axis", "MeanDirection", "axial_mean", "spherical_mean"],
+        "_first_motions": ["fit_first_motions"],
+        "_moment_tensor": [
+            "best_double_couple",
+            "moment_tensor",
+            "tensor_from_ned",
+            "tensor_from_use",
+        ],
+        "_picks": ["p_radiation"],
+        "_planes": [
+            "PTBAxes",
+            "Plane",
+            "auxiliary_plane",
+            "faulting_class",
+            "kagan_angle",
+            "normal_and_slip",
+            "plane_from_axes",
+            "plane_from_vectors",
+            "ptb_axes",
+        ],
+        "_reversals": ["correct_reversals"],
+        "_selection": ["MechanismSelection", "select_mechanisms"],
+        "_takeoff": ["trace_rays"],
+    },
+)

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 
 from .._checks import check_number
 from ..mechanisms._planes import normal_and_slip
-from ..stress._linear_faults import Faults, fault_table, mohr_coordinates
+from ..stress._faults import event_weights
+from ..stress._linear_faults import NodalPlanes, fault_table, mohr_coordinates
 from ..stress._linear_result import LinearInversion
 from ..stress._tensor import AXIS_NAMES, StressTensor
 from ._style import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, GREY, INK, axes_or_new
@@ -27,25 +28,28 @@ def mohr(
     for which `friction` defaults to 0.6. Each event of `catalog` is drawn by its known or less
     stable plane. Mechanisms do not give the size of the stress, so σ1 is put at 1 and σ3 at −1.
     """
+    faults = None
     if isinstance(stress, LinearInversion):
         if catalog is None and friction is None:
-            catalog = stress.events.assign(fault_known=True)
-        elif catalog is None:
-            catalog = stress.catalog
-        stress, friction = stress.stress, stress.friction if friction is None else friction
+            faults = stress.events[event_weights(stress.catalog) > 0]
+        catalog = stress.catalog if catalog is None else catalog
+        friction = stress.friction if friction is None else friction
+        stress = stress.stress
     elif not isinstance(stress, StressTensor):
         raise ValueError(
             f"stress must be a StressTensor or a LinearInversion, not {type(stress).__name__}; "
             "for another result, pass result.stress and its catalogue"
         )
     friction = check_number("friction", _BYERLEE_FRICTION if friction is None else friction, 0, 2)
-    faults = None if catalog is None else Faults.from_catalog(catalog)
+    if faults is None and catalog is not None:
+        planes = NodalPlanes.of(catalog)
+        faults = fault_table(stress, planes, friction)[planes.weight > 0]
 
     ax = axes_or_new(ax, (6.4, 3.6))
     _draw_circles(ax, stress)
     _draw_failure_line(ax, friction)
     if faults is not None:
-        _draw_faults(ax, stress, fault_table(stress, faults, friction).query("weight > 0"))
+        _draw_faults(ax, stress, faults)
     ax.set(xlim=(-1.15, 1.15), ylim=(0, 1.25), aspect="equal")
     ax.set(xlabel="Normal stress (scaled; compression positive)", ylabel="Shear stress (scaled)")
     ax.set_title(f"R = {stress.R:.2f}, Aφ = {stress.a_phi:.2f}")
@@ -74,7 +78,7 @@ def _draw_failure_line(ax: Axes, friction: float) -> None:
 
 
 def _draw_faults(ax: Axes, stress: StressTensor, faults: pd.DataFrame) -> None:
-    normal, _ = normal_and_slip(faults["strike"], faults["dip"], faults["rake"])
+    normal, _ = normal_and_slip(faults["fault_strike"], faults["fault_dip"], 0)
     points = ax.scatter(
         *mohr_coordinates(stress, normal),
         c=faults["instability"],

@@ -1,6 +1,5 @@
 """The linear stress inversion of Michael (1984), with its later refinements."""
 
-import secrets
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,16 +7,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_number
+from .._checks import check_choice, check_count, check_number, resolve_seed
 from .._executor import Executor, run_tasks
 from .._threads import blocks, thread_map
-from ..mechanisms._axes import Axis, Floats
-from ._linear_faults import Faults, fault_table
+from ..mechanisms._axes import Floats
+from ._faults import FEWEST_EVENTS
+from ._linear_faults import NodalPlanes, fault_table
 from ._linear_kernels import ACROSS_AUXILIARY, ACROSS_GIVEN, ALONG, BASIS, solve, traction_terms
 from ._linear_result import LinearInversion
-from ._tensor import AXIS_NAMES, StressTensor
+from ._tensor import StressTensor, tensor_table
 
-_FEWEST_EVENTS = 5
 _FRICTIONS = np.arange(20, 101, 5) / 100
 _EVENTS_PER_TASK = 10_000  # summed over its resamples
 
@@ -66,8 +65,8 @@ def invert_linear(
     if variable_shear not in (True, False):
         raise ValueError(f"variable_shear is {variable_shear!r}; it must be True or False")
     bootstrap = check_count("bootstrap", bootstrap)
-    seed = secrets.randbits(32) if seed is None else check_count("seed", seed)
-    faults = Faults.from_catalog(catalog)
+    seed = resolve_seed(seed)
+    faults = NodalPlanes.of(catalog)
     if plane == "given":
         faults = faults._replace(known=np.ones_like(faults.known))
 
@@ -78,7 +77,7 @@ def invert_linear(
     return LinearInversion(
         stress=stress,
         friction=best_friction,
-        events=events.fillna({"weight": 0.0}).set_axis(catalog.index),
+        events=catalog.assign(**{name: column.array for name, column in events.items()}),
         bootstrap=_resample(problem, bootstrap, executor) if bootstrap else None,
         catalog=catalog.copy(),
         settings={
@@ -131,12 +130,12 @@ class _Problem:
 
 
 def _pose(
-    faults: Faults, plane: str, friction: float | None, variable_shear: bool, seed: int
+    faults: NodalPlanes, plane: str, friction: float | None, variable_shear: bool, seed: int
 ) -> _Problem:
     used = faults.weight > 0
-    if used.sum() < _FEWEST_EVENTS:
+    if used.sum() < FEWEST_EVENTS:
         raise ValueError(
-            f"The linear method needs at least {_FEWEST_EVENTS} events with a weight above 0; "
+            f"The linear method needs at least {FEWEST_EVENTS} events with a weight above 0; "
             f"the catalogue has {used.sum()}"
         )
     terms, known = traction_terms(faults.normal[used], faults.slip[used]), faults.known[used]
@@ -165,9 +164,5 @@ def _resample(problem: _Problem, count: int, executor: Executor | None) -> pd.Da
     else:
         models = run_tasks(problem.resample, tasks, executor, "Bootstrap")
     values, vectors = np.linalg.eigh(np.tensordot(np.concatenate(models), BASIS, 1))
-    columns = {}
-    for number, name in enumerate(AXIS_NAMES):
-        axis = Axis.from_vector(vectors[..., number])
-        columns |= {f"{name}_azimuth": axis.azimuth, f"{name}_plunge": axis.plunge}
     spread = np.maximum(np.ptp(values, axis=1), np.finfo(float).tiny)
-    return pd.DataFrame(columns | {"R": (values[:, 1] - values[:, 0]) / spread})
+    return tensor_table(vectors.swapaxes(1, 2), (values[:, 1] - values[:, 0]) / spread)

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._checks import numeric_column, reject_rows, require_columns
 from ..mechanisms._axes import Floats
-from ..mechanisms._planes import Plane, catalog_planes, normal_and_slip, plane_from_vectors
+from ..mechanisms._planes import catalog_planes, has_mechanism, normal_and_slip, plane_from_vectors
+from ._faults import event_weights, known_faults
 from ._tensor import StressTensor
 
 
-class Faults(NamedTuple):
+class NodalPlanes(NamedTuple):
     """The mechanisms of a catalogue; `rows` marks the rows that have one."""
 
     rows: NDArray[np.bool_]
@@ -22,19 +22,10 @@ class Faults(NamedTuple):
     known: NDArray[np.bool_]
 
     @classmethod
-    def from_catalog(cls, catalog: pd.DataFrame) -> Self:
-        require_columns(catalog, Plane._fields)
-        ones = np.ones(len(catalog))
-        weight = numeric_column(catalog, "weight", 0) if "weight" in catalog else ones
-        rows = (weight > 0) | catalog[list(Plane._fields)].notna().all(axis=1).to_numpy()
-        known = np.zeros(len(catalog), bool)
-        if "fault_known" in catalog:
-            flags = catalog["fault_known"]
-            bad = flags.notna() & ~flags.isin([True, False, 0, 1])
-            reject_rows(catalog, "fault_known", bad.to_numpy(), "True or False")
-            known = flags.isin([True, 1]).to_numpy()
+    def of(cls, catalog: pd.DataFrame) -> Self:
+        rows = has_mechanism(catalog)
         normal, slip = normal_and_slip(*catalog_planes(catalog[rows]))
-        return cls(rows, normal, slip, weight[rows], known[rows])
+        return cls(rows, normal, slip, event_weights(catalog)[rows], known_faults(catalog)[rows])
 
 
 def mohr_coordinates(stress: StressTensor, normal: Floats) -> tuple[Floats, Floats]:
@@ -49,7 +40,7 @@ def instability(stress: StressTensor, normal: Floats, friction: float) -> Floats
     return (shear + friction * (1 - pressure)) / (friction + np.hypot(1, friction))
 
 
-def fault_table(stress: StressTensor, faults: Faults, friction: float) -> pd.DataFrame:
+def fault_table(stress: StressTensor, faults: NodalPlanes, friction: float) -> pd.DataFrame:
     """Each event's known or less stable plane, indexed by its position in the catalogue."""
     first, second = (instability(stress, pole, friction) for pole in (faults.normal, faults.slip))
     given = faults.known | (first >= second)
@@ -57,11 +48,13 @@ def fault_table(stress: StressTensor, faults: Faults, friction: float) -> pd.Dat
     slip = np.where(given[:, None], faults.slip, faults.normal)
     traction = normal @ stress.matrix
     along, across = (np.sum(traction * axis, axis=-1) for axis in (slip, np.cross(normal, slip)))
+    strike, dip, rake = plane_from_vectors(normal, slip)
     columns = {
-        "plane": np.where(given, "given", "auxiliary"),
-        **plane_from_vectors(normal, slip)._asdict(),
         "misfit": np.degrees(np.arctan2(np.abs(across), along)),
+        "plane": np.where(given, "given", "auxiliary"),
+        "fault_strike": strike,
+        "fault_dip": dip,
+        "fault_rake": rake,
         "instability": np.where(given, first, second),
-        "weight": faults.weight,
     }
     return pd.DataFrame(columns, index=np.flatnonzero(faults.rows))

@@ -208,9 +208,9 @@ def solve(
 ) -> tuple[Model, float]:
     """The model, and the friction, under which the faults are least stable."""
     work, chosen = np.empty((5, 5)), np.empty(weight.size)
-    start = _fit(terms, weight, share, np.bool_(False), (0.0, 0.0, 0.0, 0.0, 0.0), work)
-    if variable_shear:
-        start = _fit(terms, weight, share, variable_shear, start, work)
+    start = (0.0, 0.0, 0.0, 0.0, 0.0)
+    for stage in range(1 + variable_shear):  # constant shear is the first guess of variable shear
+        start = _fit(terms, weight, share, stage > 0, start, work)
     best, answer = -1.0, (start, frictions[0])
     for friction in frictions:
         model = start

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_number
+from .._checks import check_level
 from .._display import Displayed
 from ..mechanisms._axes import Axis, Floats
+from ._faults import event_weights
 from ._tensor import AXIS_NAMES, StressTensor
 
 
@@ -23,9 +24,9 @@ class LinearInversion(Displayed):
     friction
         The coefficient that was given, or else the one that makes the faults least stable.
     events
-        A row for each row of `catalog`: the ``plane`` taken as the fault, its ``strike``, ``dip``
-        and ``rake``, the ``misfit`` in degrees between its slip and the shear on it, its
-        ``instability`` from 0 to 1, and its ``weight``.
+        The catalogue, with the ``plane`` taken as each event's fault ("given" or "auxiliary"), its
+        ``fault_strike``, ``fault_dip`` and ``fault_rake``, its ``instability`` from 0 to 1, and
+        the ``misfit`` in degrees between its slip and the shear on it.
     bootstrap
         The axes and R of each resample, or None.
     catalog, settings
@@ -51,8 +52,7 @@ class LinearInversion(Displayed):
         the radius of a cone. The other rows are ``R``, ``a_phi`` and ``shmax``; the limits of
         ``shmax`` are continuous with its best value, and may leave 0–180°.
         """
-        if not 0 < check_number("level", level) < 1:
-            raise ValueError(f"level is {level}; it must be a fraction, such as 0.95")
+        check_level("level", level)
         if self.bootstrap is None:
             raise ValueError("There are no resamples; call invert_linear with bootstrap=1000")
         table, best = self.bootstrap, self.stress
@@ -69,15 +69,15 @@ class LinearInversion(Displayed):
         return pd.DataFrame.from_dict(rows, orient="index", columns=["best", "low", "high"])
 
     def _mean(self, column: str) -> float:
-        used = self.events[self.events["weight"] > 0]
-        return float(np.average(used[column], weights=used["weight"]))
+        weights = event_weights(self.catalog)
+        return float(np.average(self.events[column][weights > 0], weights=weights[weights > 0]))
 
     def _summary(self) -> dict[str, str]:
         shear = "variable" if self.settings["variable_shear"] else "constant"
         source = "searched" if self.settings["friction"] is None else "given"
         summary = {
             "method": f"linear, {self.settings['plane']} planes, {shear} shear",
-            "events": str((self.events["weight"] > 0).sum()),
+            "events": str(np.count_nonzero(event_weights(self.catalog))),
             **self.stress._summary(),
             "Aφ": f"{self.stress.a_phi:.2f}",
             "friction": f"{self.friction:.2f} ({source})",

@@ -40,6 +40,10 @@ def with_planes_swapped(catalog, rows):
     return swapped
 
 
+def chosen_planes(result):
+    return result.events[[f"fault_{name}" for name in ANGLES]].set_axis(ANGLES, axis=1)
+
+
 def assert_same(first, second, tolerance=1e-4):
     np.testing.assert_allclose(first.matrix, second.matrix, atol=tolerance)
 
@@ -91,14 +95,14 @@ def test_instability_finds_the_faults_and_the_ratio(variable_shear):
 
 def test_the_answer_is_that_of_the_planes_it_reports():
     result = sk.invert_linear(faults(noise=10))
-    assert_same(michael(result.events), result.stress, 1e-7)
+    assert_same(michael(chosen_planes(result)), result.stress, 1e-7)
 
 
 def test_a_choice_of_planes_that_cycles_still_ends_near_its_own_planes():
     cycled = 0
     for seed in range(30):
         result = sk.invert_linear(faults(40, noise=35, seed=seed, keep=0.6), friction=0.6)
-        gap = np.abs(michael(result.events).matrix - result.stress.matrix).max()
+        gap = np.abs(michael(chosen_planes(result)).matrix - result.stress.matrix).max()
         cycled += gap > 1e-6
         assert gap < 0.1
     assert cycled > 0
