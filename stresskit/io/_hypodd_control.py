@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -44,7 +44,7 @@ class Control:
 
     @contextmanager
     def blame(self, entry: str | None = None) -> Iterator[None]:
-        """Put this file and the entry's line before the message of any error."""
+        """Name this file, and the entry's line or the last one read, in any error."""
         try:
             yield
         except ValueError as error:
@@ -142,7 +142,7 @@ def read_hypodd_control(path: str | os.PathLike[str]) -> tuple[Control, Relocati
     phases = control.choose(data, "IPHA", {1: ["P"], 2: ["S"], 3: ["P", "S"]})
     if data["DIST"] <= 0:
         control.fail(f"DIST is {data['DIST']:g}; it must be positive")
-    options = {"max_centroid_distance_km": data["DIST"]}
+    options: dict[str, Any] = {"max_centroid_distance_km": data["DIST"]}
     options |= _read_selection(control, version_2, kinds) | _read_solver(control, version_2)
     model, straight_rays = _read_model(control, version_2)
     if control.peek():
@@ -220,15 +220,20 @@ def _read_model(control: Control, version_2: bool) -> tuple[VelocityModel, bool]
         values = control.take_numbers("NLAY RATIO")
         count = control.whole(values, "NLAY", 1)
     tops = _read_layers(control, "layer tops", count)
+    tops[0] = min(tops[0], 0)  # hypoDD's first layer starts at depth 0, whatever its top says
+    # The model is built line by line, so that an error names the right one.
+    with control.blame():
+        model = VelocityModel(tops, [1] * len(tops))
     speeds = _read_layers(control, "P speeds", len(tops))
+    with control.blame():
+        model = replace(model, vp_km_s=speeds)
     ratios = values["RATIO"] if kind == "one ratio" else _read_layers(control, "ratios", len(tops))
-    # hypoDD's first layer starts at depth 0, whatever its top says.
-    with control.blame("layer tops"):
-        return VelocityModel([min(tops[0], 0), *tops[1:]], speeds, vp_vs=ratios), kind == "straight"
+    with control.blame("RATIO"):
+        return replace(model, vp_vs=ratios), kind == "straight"
 
 
 def _read_layers(control: Control, what: str, count: int | None) -> list[float]:
-    numbers, text = control.take_list(what)
+    numbers, text = control.take_list(f"the {what}")
     if _END_OF_LIST in numbers[1:]:
         numbers = numbers[: numbers.index(_END_OF_LIST, 1)]
     if len(numbers) < (count or 1):

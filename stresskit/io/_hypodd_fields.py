@@ -72,11 +72,11 @@ class Lines:
         return values.astype(np.int64)
 
     def labels(self, field: str) -> pd.Categorical:
-        codes, distinct = pd.factorize(self.fields[field])
+        codes, distinct = pd.factorize(self.fields[field], size_hint=100)
         example = np.empty(len(distinct), np.int64)
         example[codes] = np.arange(len(codes))
         place = list(self.fields).index(field)
-        names = pd.Index([self.words(row)[place] for row in example], dtype=str)
+        names = pd.Index([self.words(row)[place] for row in example.tolist()], dtype=str)
         return pd.Categorical.from_codes(codes, names, validate=False)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ._earth import Floats, Indices, centroid, courses, km_per_unit, separations
+from ._earth import Floats, Indices, centroid, courses, km_per_unit, offsets_m, separations
 from ._equations import (
     Equations,
     NormalEquations,
@@ -25,7 +25,7 @@ from ._solvers import Step, damped_step, svd_step, variance_among_fixed_neighbor
 
 _BELOW_DATUM_KM = 0.01
 _LEAST_SIGMA_S = 1e-4  # or times without noise would be rejected for their rounding
-_DAMPING_PER_ROOT_ROW = 0.1
+_DAMPING_PER_ROOT_ROW = 0.2  # gives condition numbers of about 40 to 80
 
 
 class Snapshot(NamedTuple):
@@ -37,22 +37,20 @@ class Snapshot(NamedTuple):
     errors: Floats  # km east, north and down, and s
 
 
-def starting_places(problem: Problem, events: Indices) -> Floats:
-    places = problem.events.places[events]
-    places[:, 2] = np.maximum(places[:, 2], problem.model.top_km[0] + _BELOW_DATUM_KM)
-    return places
-
-
 class Cluster:
     """The events of a cluster as they move, and the differential times that are still in use."""
 
     def __init__(self, problem: Problem, events: Indices, rows: Indices) -> None:
-        self.problem, self.events, self.rows = problem, events, rows
-        self.places = starting_places(problem, events)
+        # In order along the cluster, the rays of a pair are near in memory to those of the last.
+        places = problem.events.places[events]
+        offsets = offsets_m(places, places[:1])
+        order = np.argsort(offsets[:, offsets.std(axis=0).argmax()], kind="stable")
+        self.problem, self.events, self.places = problem, events[order], places[order]
+        self.places[:, 2] = np.maximum(self.places[:, 2], problem.model.top_km[0] + _BELOW_DATUM_KM)
         if problem.settings.start == "centroid":
             self.places[:] = centroid(self.places)
         self.delay = np.zeros(len(events))
-        self._index_equations()
+        self._index_equations(rows)
         self.live = np.arange(len(rows), dtype=np.int32)
         self.residual = self.weight = np.zeros(0)
         self.fate = np.zeros(len(rows), np.int8)
@@ -63,10 +61,12 @@ class Cluster:
         self.snapshots: list[Snapshot] = []
         self._totals = [part.stop - part.start for part in self._parts()]
 
-    def _index_equations(self) -> None:
-        times, rows = self.problem.times, self.rows
+    def _index_equations(self, rows: Indices) -> None:
+        times = self.problem.times
         local = np.zeros(len(self.problem.free), np.int32)
         local[self.events] = np.arange(len(self.events))
+        place = local[times.first[rows]] + np.int32(len(local)) * (times.kind[rows] >= 2)
+        self.rows = rows = rows[np.argsort(place, kind="stable")]
         first, second, kind = local[times.first[rows]], local[times.second[rows]], times.kind[rows]
         pair, self._first, self._second = number_pairs(first, second)
         channels = 2 * len(self.problem.stations.names)
@@ -74,7 +74,7 @@ class Cluster:
         keys = np.concatenate([first, second], dtype=np.int64).reshape(2, -1)
         keys *= channels
         keys += channel
-        met, keys = pd.factorize(keys.ravel())
+        met, keys = pd.factorize(keys.ravel(), size_hint=len(self.events))
         rays, rank = np.unique(keys, return_inverse=True)  # an event's rays stand together
         ray_1, ray_2 = rank.astype(np.int32).take(met).reshape(2, -1)
         self._equations = Equations(ray_1, ray_2, pair, kind, times.dt[rows], times.weight[rows])

@@ -5,6 +5,7 @@ Earth-centred vectors have no seam at 180°, and a distance costs no trigonometr
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from .._compile import kernel
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 # In a kernel, an unsigned index spares the test for a negative one.
-index = np.uint64
+index: Any = np.uint64
 
 MEAN_RADIUS_KM = 6371.0
 _EQUATOR_KM = 6378.137

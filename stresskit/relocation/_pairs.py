@@ -131,8 +131,10 @@ def _index_picks(
     event = find_events(picks["event_id"], events.names)
     station = find_labels(picks["station"], stations.names)
     channel = 2 * station + phase_column(picks)
-    warn_unknown("picks", "event", int((event < 0).sum()), picks["event_id"][event < 0])
-    warn_unknown("picks", "station", int((station < 0).sum()), picks["station"][station < 0])
+    warn_unknown("picks", "event", int((event < 0).sum()), picks["event_id"][event < 0], depth=2)
+    warn_unknown(
+        "picks", "station", int((station < 0).sum()), picks["station"][station < 0], depth=2
+    )
 
     usable = np.flatnonzero((event >= 0) & (station >= 0) & _heavy_enough(picks, min_weight))
     key = event[usable].astype(np.int64) * 2 * len(stations.names) + channel[usable]

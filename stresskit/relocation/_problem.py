@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -70,7 +70,7 @@ class NoEventsError(ValueError):
 
 
 class Times(NamedTuple):
-    """Differential times, those from correlation first, each turned so that `first` < `second`."""
+    """Differential times, those from correlation first."""
 
     first: Indices
     second: Indices
@@ -78,7 +78,12 @@ class Times(NamedTuple):
     kind: NDArray[np.int8]  # 0, 1: correlation P, S; 2, 3: catalogue P, S
     dt: Floats
     weight: Floats
-    turned: NDArray[np.bool_]
+
+    def unordered(self) -> tuple[Indices, Indices]:
+        return np.minimum(self.first, self.second), np.maximum(self.first, self.second)
+
+    def take(self, rows: Any) -> "Times":
+        return self._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,28 +118,20 @@ def _index_table(table: pd.DataFrame, kind: int, events: Sites, stations: Sites)
     station = find_labels(table["station"], stations.names)
     known = (one >= 0) & (two >= 0)
     strangers = pd.concat([table["event_id_1"][one < 0], table["event_id_2"][two < 0]])
-    warn_unknown(what, "event", int((~known).sum()), strangers)
+    warn_unknown(what, "event", int((~known).sum()), strangers, depth=3)
     nowhere = known & (station < 0)
-    warn_unknown(what, "station", int(nowhere.sum()), table["station"][nowhere])
+    warn_unknown(what, "station", int(nowhere.sum()), table["station"][nowhere], depth=3)
     if twins := int((known & (one == two)).sum()):
         warnings.warn(f"Left out {twins:,} {what} that pair an event with itself", stacklevel=4)
 
-    dt, turned = numeric_column(table, "dt_s"), one > two
-    times = Times(
-        np.minimum(one, two),
-        np.maximum(one, two),
-        station,
-        phase_column(table) + np.int8(2 * kind),
-        np.where(turned, -dt, dt),
-        optional_column(table, "weight", 1.0),
-        turned,
-    )
+    kinds, dt = phase_column(table) + np.int8(2 * kind), numeric_column(table, "dt_s")
+    times = Times(one, two, station, kinds, dt, optional_column(table, "weight", 1.0))
     usable = known & (station >= 0) & (one != two)
-    return times if usable.all() else Times(*(column[usable] for column in times))
+    return times if usable.all() else times.take(usable)
 
 
 def number_pairs(first: Indices, second: Indices) -> tuple[Indices, Indices, Indices]:
-    """The pair of each row, and the two events of each pair."""
+    """The pair of each row, and the two events of each pair; (a, b) and (b, a) are two pairs."""
     changes = np.ones(len(first), bool)
     changes[1:] = (first[1:] != first[:-1]) | (second[1:] != second[:-1])
     runs = np.flatnonzero(changes)  # a pair's rows mostly stand together

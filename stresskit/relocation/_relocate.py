@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._model import VelocityModel, check_model
-from ._problem import Fate, NoEventsError, Problem, index_times
+from ._problem import Fate, NoEventsError, Problem, Times, index_times
 from ._result import Relocation
 from ._settings import DEFAULT_SCHEDULE, IterationSet, Settings
 from ._solution import solve
@@ -102,6 +102,7 @@ def relocate(
     tables = {"correlation": correlation_times, "catalog": catalog_times}
     times = index_times(tables, events, receivers)
     problem = Problem(events, free, receivers, times, model, settings)
+    _check_sign(times)
     solution = solve(problem, label="Relocating")
     result = Relocation(catalog, problem, solution)
     if not (solution.event_fate == Fate.KEPT).any():
@@ -109,3 +110,25 @@ def relocate(
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
         raise NoEventsError(f"all {len(catalog):,} were lost ({reasons})", counts.index[0])
     return result
+
+
+def _check_sign(times: Times) -> None:
+    """Warn if the correlation times fall where the catalogue times of the same links rise."""
+    split = int(np.count_nonzero(times.kind < 2))
+    if split in (0, len(times.dt)):
+        return
+    one, two = times.unordered()
+    rows = np.isin(one, one[: split : split // 10 + 1], kind="table")  # ten events are enough
+    links = pd.DataFrame({"one": one[rows], "two": two[rows], "station": times.station[rows]})
+    links["measured"], links["phase"] = times.kind[rows] < 2, times.kind[rows] % 2
+    links["dt"] = np.where(times.first[rows] == one[rows], 1, -1) * times.dt[rows]
+    keys = ["one", "two", "station", "phase"]
+    links = links.drop_duplicates([*keys, "measured"])
+    both = links[links["measured"]].merge(links[~links["measured"]], on=keys)
+    agree = np.count_nonzero(both["dt_x"] * both["dt_y"] >= 0)
+    if len(both) >= 50 and agree < len(both) / 3:
+        warnings.warn(
+            "The sign of the correlation times is mostly opposite to that of the catalogue times. "
+            "dt_s must be the first event's travel time minus the second's.",
+            stacklevel=3,
+        )

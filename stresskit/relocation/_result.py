@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._display import Displayed
 from .._geo import longitude_near
 from ._earth import Floats, Indices, offsets_m, separations
-from ._problem import KINDS, REASONS, Fate, Problem, Times
+from ._problem import KINDS, REASONS, Fate, Problem
 from ._solution import Solution
 from ._tables import PHASES, PLACE_COLUMNS, labelled
 
@@ -88,17 +88,16 @@ class Relocation(Displayed):
 
     def _residuals(self, rows: slice | NDArray[np.intp]) -> pd.DataFrame:
         problem, solution = self._problem, self._solution
-        times = Times(*(column[rows] for column in problem.times))
-        sign, names = np.where(times.turned, -1, 1).astype(np.int8), problem.events.names
+        times = problem.times.take(rows)
         columns = {
-            "event_id_1": names[np.where(times.turned, times.second, times.first)],
-            "event_id_2": names[np.where(times.turned, times.first, times.second)],
+            "event_id_1": problem.events.names[times.first],
+            "event_id_2": problem.events.names[times.second],
             "station": labelled(times.station, problem.stations.names),
             "phase": labelled(times.kind % 2, PHASES),
             "kind": labelled(times.kind // 2, KINDS),
-            "dt_s": sign * times.dt,
+            "dt_s": times.dt.copy(),
             "weight": times.weight.copy(),
-            "residual_s": sign * solution.residual[rows],
+            "residual_s": solution.residual[rows].copy(),
             "final_weight": solution.weight[rows].copy(),
             "separation_km": separations(solution.places, times.first, times.second),
             "status": labelled(solution.fate[rows].copy(), REASONS),
@@ -129,11 +128,15 @@ class Relocation(Displayed):
     def steps(self) -> pd.DataFrame:
         """Where each event stood after each iteration, with formal errors if it has any."""
         iteration, *columns = zip(*self._solution.snapshots, strict=True)
-        events, places, errors = map(np.concatenate, columns)
+        order = [np.argsort(events) for events in columns[0]]
+        events, places, errors = (
+            np.concatenate([part[rows] for part, rows in zip(column, order, strict=True)])
+            for column in columns
+        )
         return pd.DataFrame(
             {
                 "cluster": self._solution.cluster[events],
-                "iteration": np.repeat(iteration, [len(each) for each in columns[0]]),
+                "iteration": np.repeat(iteration, [len(rows) for rows in order]),
                 "event_id": self._problem.events.names[events],
                 **self._place_columns(places),
                 **dict(zip(ERROR_COLUMNS, 1000 * errors[:, :3].T, strict=True)),

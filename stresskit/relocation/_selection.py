@@ -11,7 +11,7 @@ from ._problem import Fate, Problem, number_pairs
 def select(problem: Problem, fate: NDArray[np.int8]) -> Indices:
     """Mark the times to drop in `fate`; return each event's cluster, from 1, or 0 for none."""
     times, settings = problem.times, problem.settings
-    pair, one, two = number_pairs(times.first, times.second)
+    pair, one, two = number_pairs(*times.unordered())
 
     def drop(rows: NDArray[np.bool_], reason: Fate) -> None:
         fate[rows & (fate == Fate.KEPT)] = reason

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count
+from .._checks import check_choice, check_count, resolve_seed
 from .._display import Displayed
 from .._executor import Executor, run_tasks
 from .._threads import blocks, thread_map
@@ -110,7 +110,7 @@ def resample(
     result: Relocation,
     *,
     bootstrap: int = 100,
-    seed: int | None = 0,
+    seed: int | None = None,
     executor: Executor | None = None,
 ) -> Sensitivity:
     """Repeat a relocation `bootstrap` times with noise drawn from its own residuals.
@@ -121,7 +121,7 @@ def resample(
     """
     check_count("bootstrap", bootstrap, 2)
     problem, solution = _parts(result)
-    seeds = np.random.SeedSequence(seed).spawn(bootstrap)
+    seeds = np.random.SeedSequence(resolve_seed(seed)).spawn(bootstrap)
     work = partial(_with_new_noise, problem, np.nan_to_num(solution.residual))
     runs = _repeat(work, seeds, executor, "Bootstrap")
     return _summarize(result, "Bootstrap", {}, runs, np.ones_like)
@@ -228,7 +228,9 @@ def _summarize(
     events[_STD_COLUMNS] = std_by_event(offsets)
     if inflate is not None:
         shift = offsets.groupby([run, solution.cluster[relocated[event]]]).transform("mean")
-        events[ERROR_COLUMNS] = std_by_event(offsets - shift) * inflate(count * 1.0)[:, None]
+        events[ERROR_COLUMNS] = (
+            std_by_event(offsets - shift) * inflate(count.astype(float))[:, None]
+        )
     about_mean = offsets - offsets.groupby(event).transform("mean")
     where = {
         "run": run,

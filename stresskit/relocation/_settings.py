@@ -42,7 +42,7 @@ class IterationSet:
     """Some iterations that share their weights and damping.
 
     `damping` is hypoDD's DAMP, whose effect weakens as the root of the number of equations.
-    None takes a tenth of that root, which suits data sets of any size.
+    None takes a fifth of that root, which suits data sets of any size.
     """
 
     iterations: int

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._checks import check_count, check_number
+from .._checks import check_count, check_number, resolve_seed
 from .._display import Displayed
 from .._geo import LocalFrame, longitude_near
 from ._earth import Floats, km_per_unit
@@ -59,7 +59,7 @@ def simulate_network(
     check_count("count", count, 1)
     check_number("radius_km", radius_km, 0)
     check_number("coverage", coverage, 0, 360)
-    rng, each = np.random.default_rng(seed), np.arange(count)
+    rng, each = np.random.default_rng(resolve_seed(seed)), np.arange(count)
     # A spiral leaves no wide gap by chance.
     share = (each * _GOLDEN_SHARE + rng.uniform(0, 1 / count, count)) % 1
     bearing = np.radians(check_number("azimuth", azimuth) + coverage * (share - 0.5))
@@ -90,7 +90,7 @@ def simulate_fault(
     to join several faults with ``pandas.concat``, give each its own `first_id`.
     """
     check_count("count", count, 1)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(resolve_seed(seed))
     along = check_number("length_km", length_km, 0) * rng.uniform(-0.5, 0.5, count)
     down_dip = check_number("width_km", width_km, 0) * rng.uniform(-0.5, 0.5, count)
     across = rng.normal(0, check_number("thickness_km", thickness_km, 0), count)
@@ -139,7 +139,7 @@ def simulate_times(
     """
     for name, share in ("picked", picked), ("correlated", correlated), ("outliers", outliers):
         check_number(name, share, 0, 1)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(resolve_seed(seed))
 
     def noise(name: str, sigma: float, *shape: int) -> Floats:
         return rng.normal(0, check_number(name, sigma, 0), shape)

@@ -36,9 +36,9 @@ def svd_step(normal: NormalEquations, free: NDArray[np.bool_]) -> Step:
     events = len(free)
     matrix = np.zeros((events, 4, events, 4))
     each = np.arange(events)
-    matrix[each, :, each] = normal.own
     matrix[normal.first, :, normal.second] = normal.shared
-    matrix[normal.second, :, normal.first] = normal.shared.transpose(0, 2, 1)
+    matrix[normal.second, :, normal.first] += normal.shared.transpose(0, 2, 1)
+    matrix[each, :, each] = normal.own
     present = normal.own[:, 3, 3] > 0
     for axis in range(4):
         matrix[:, axis, :, axis] += np.outer(present, present)

@@ -95,15 +95,15 @@ def phase_column(table: pd.DataFrame) -> NDArray[np.int8]:
     return phase.astype(np.int8)
 
 
-def warn_unknown(what: str, kind: str, rows: int, names: pd.Series) -> None:
-    """Count the `rows` of `what` that are left out for naming an unknown station or event."""
+def warn_unknown(what: str, kind: str, rows: int, names: pd.Series, depth: int) -> None:
+    """Count the `rows` that name an unknown station or event, `depth` calls below the user's."""
     if not rows:
         return
     distinct = names.unique()
     shown = ", ".join(map(str, distinct[:5])) + (", ..." if len(distinct) > 5 else "")
     plural = "s" if len(distinct) > 1 else ""
     message = f"Left out {rows:,} {what} of {len(distinct):,} unknown {kind}{plural}: {shown}"
-    warnings.warn(message, stacklevel=4)
+    warnings.warn(message, stacklevel=depth + 2)
 
 
 def labelled(codes: NDArray[np.integer], names: pd.Index | tuple[str, ...]) -> pd.Categorical:
