@@ -65,8 +65,13 @@ def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="a catalogue in any format that read_catalog knows")
     parser.add_argument("--format", help="of the file, where its content leaves that open")
     parser.add_argument(
-        "--columns", nargs="+", metavar="NAME", help="the file's columns in order, or THEIRS=OURS"
+        "--columns",
+        help="all the file's columns, as strike,dip,rake; or some, as Az=strike,Z=depth_m",
     )
+    parser.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="for 01/02/03")
+    parser.add_argument("--frame", help="of a tensor's x, y, z: ned, use, enu or nwu")
+    parser.add_argument("--encoding", help="of a file in a legacy code page, such as cp1251")
+    parser.add_argument("--sheet", help="of a workbook")
     parser.add_argument("--on-error", choices=["raise", "skip"], help="what to do with a bad row")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", default=False, help="print JSON")
@@ -78,9 +83,11 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _read(options: argparse.Namespace) -> Any:
-    settings = _given(options, "format", "columns", "on_error")
-    if "columns" in settings and all("=" in name for name in settings["columns"]):
-        settings["columns"] = dict(name.rsplit("=", 1) for name in settings["columns"])
+    settings = _given(options, "format", "on_error", "date_order", "frame", "encoding", "sheet")
+    if "columns" in options:
+        names = [name.strip() for name in options.columns.split(",")]
+        renamed = all("=" in name for name in names)
+        settings["columns"] = dict(name.rsplit("=", 1) for name in names) if renamed else names
     return sk.read_catalog(options.file, **settings)
 
 

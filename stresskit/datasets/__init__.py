@@ -12,5 +12,6 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "_insar": ["amsterdam_pair", "calbuco", "campi_flegrei", "jacksboro_dem"],
         "_published": ["published_stress", "published_tensors"],
         "_relocation": ["calaveras"],
+        "_scenes": ["Scene", "simulated_minto", "simulated_uturuncu"],
     },
 )

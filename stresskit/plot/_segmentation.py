@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._checks import check_choice, require_columns
 from ..segmentation._cumulative import CumulativeMisfit
-from ..segmentation._ordering import position_text
+from ..segmentation._ordering import Ordering, position_text
 from ..segmentation._partition import Partition
 from ..segmentation._segment import Segmentation
 from ._maps import epicenters, longitude_text, map_axes, marker_areas
@@ -132,9 +132,10 @@ def moving_window(
             markevery=max(len(rows) // 25, 1),
             label=str(size),
         )
-    for boundary in boundaries:
-        ax.axvline(boundary, color=GREY, lw=0.8, ls="--")
     along = windows.attrs.get("along", "position") if x == "position" else x
+    line = Ordering(np.arange(len(where)), where.rename(along))
+    for boundary in line.positions(boundaries):
+        ax.axvline(boundary, color=GREY, lw=0.8, ls="--")
     if along == "longitude":
         ax.xaxis.set_major_formatter(FuncFormatter(longitude_text))
     ax.set(xlabel=f"{column_label(along)}, middle of the window", ylabel="F (°)")

@@ -27,8 +27,8 @@ class Segmentation(Displayed):
     `labels` gives each row of the catalogue its segment, from 0; `table` and `inversions` have one
     entry a segment. `boundaries` has `events_before`, `position`, `p_value`, a 95% interval from
     `position_low` to `position_high` (for found boundaries), and the `angle` between the tensors on
-    either side. `misfit_levels` has each segment's stretch in which the size of the misfit
-    differs most from the rest: where that is `significant`, the fit changes but the tensor does not.
+    either side. `misfit_levels` has each segment's stretch in which the size of the misfit differs
+    most from the rest: where that is `significant`, the fit changes but the tensor does not.
     ``segment(catalog, **settings)`` gives the result again.
     """
 

@@ -107,14 +107,19 @@ def _invert_spans(faults: Faults, starts: Indices, stops: Indices, step: float) 
     spans, repeated = np.unique([stops - starts, starts], axis=1, return_inverse=True)
     lengths, firsts = spans
     orientations, ratios = grid.models(scan.best_of_spans(firsts, firsts + lengths)[0])
-    means = np.empty(len(lengths))
+    means = np.full(len(lengths), np.inf)
     for batch in blocks(len(lengths), 1 + _MOST_MEMBERS // lengths[-1]):
         places = np.arange(lengths[batch][-1])
         members = np.minimum(firsts[batch, None] + places, len(faults) - 1)
         weights = faults.weights[members] * (places < lengths[batch, None])
-        found = polish(scan, orientations[batch], ratios[batch], weights, members, tolerance=0.02)
-        orientations[batch], ratios[batch] = found.orientations, found.ratios
-        means[batch] = found.mean_misfits
+        # From the grid, then from each neighbour's answer, which may lie in a deeper basin.
+        for shift in (0, 1, -1):
+            start = np.roll(orientations[batch], shift, axis=0), np.roll(ratios[batch], shift)
+            found = polish(scan, *start, weights, members, tolerance=0.03, steps=3 if shift else 8)
+            better = np.flatnonzero(found.mean_misfits < means[batch])
+            rows = batch.start + better
+            orientations[rows], ratios[rows] = found.orientations[better], found.ratios[better]
+            means[rows] = found.mean_misfits[better]
     table = tensor_table(quaternions.to_axes(orientations), ratios).assign(mean_misfit=means)
     table.insert(0, "events", lengths)
     return table.iloc[repeated.ravel()].reset_index(drop=True)

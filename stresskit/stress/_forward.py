@@ -1,5 +1,7 @@
 """The forward problem: the slip that a stress drives, and the stresses that allow a slip."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -84,7 +86,8 @@ def simulate_mechanisms(
     ones, marked in the column `outlier`. Unless `fault_known`, either nodal plane may be the one
     given; the column `true_plane` says which slipped.
     """
-    check_stress(stress)
+    # R = 0 and 1 are taken just inside, as the misfit takes them.
+    stress = replace(check_stress(stress), R=float(np.clip(stress.R, *RATIO_LIMITS)))
     count, noise = check_count("count", count), check_number("noise", noise, 0)
     outliers = check_number("outliers", outliers, 0, 1)
     min_shear = max(check_number("min_shear", min_shear, 0, 0.99), 1e-6)

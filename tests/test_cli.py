@@ -1,0 +1,61 @@
+import json
+
+import pandas as pd
+import pytest
+
+import stresskit as sk
+from stresskit.cli import main
+
+
+@pytest.fixture
+def events(tmp_path):
+    tensors = [sk.datasets.published_stress("lu_1997", f"synthetic_{n}") for n in (1, 2)]
+    catalog = pd.concat(sk.simulate_mechanisms(t, 25, noise=5, seed=1) for t in tensors)
+    catalog.assign(depth_km=range(50)).to_csv(tmp_path / "events.csv", index=False)
+    return str(tmp_path / "events.csv")
+
+
+def test_invert_prints_what_the_library_finds(events, capsys, tmp_path):
+    expected = sk.invert(pd.read_csv(events), step=10)
+    assert (
+        main(["invert", events, "--step", "10", "--json", "--save", str(tmp_path / "r.json")]) == 0
+    )
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["mean_misfit"] == pytest.approx(expected.mean_misfit, abs=1e-3)
+    assert printed["sigma1"] == pytest.approx(expected.stress.sigma1._asdict(), abs=0.1)
+    assert sk.load_result(tmp_path / "r.json").verdict == printed["verdict"] == expected.verdict
+    assert main(["invert", events, "--step", "10"]) == 0
+    assert expected.reason in capsys.readouterr().out
+
+
+def test_segment_prints_the_table(events, capsys):
+    assert main(["segment", events, "--along", "depth_km"]) == 0
+    assert "after 25 events" in capsys.readouterr().out
+    assert main(["segment", events, "--along", "depth_km", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["labels"] == [0] * 25 + [1] * 25
+
+
+def test_reading_options_reach_the_reader(tmp_path, capsys):
+    rows = ["10 40 70", "50 60 -20", "100 80 10", "200 30 90", "300 50 120", "0 120 0"]
+    (tmp_path / "bare.txt").write_text("\n".join(rows))
+    options = ["--columns", "strike,dip,rake", "--on-error", "skip", "--json"]
+    assert main(["invert", str(tmp_path / "bare.txt"), *options]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["events"] == 5
+    assert "stresskit: warning" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["invert", "absent.csv"], "absent.csv"),
+        (["segment", "{}", "--along", "longitude"], "no column 'longitude'"),
+        (["segment", "{}", "--along", "depth_km", "--min-events", "30"], "Too few events"),
+        (["hypodd", "absent.inp"], "absent.inp"),
+    ],
+)
+def test_errors_are_one_plain_message(events, capsys, arguments, message):
+    assert main([argument.format(events) for argument in arguments]) == 1
+    printed = capsys.readouterr()
+    assert message in printed.err
+    assert printed.out == ""
