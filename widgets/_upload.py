@@ -3,8 +3,10 @@
 import io
 import warnings
 from html import escape
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets
 import pandas as pd
 import traitlets
@@ -12,13 +14,17 @@ import traitlets
 from stresskit.io._formats import CATALOG_FORMATS
 from stresskit.io._mechanism import FRAMES
 from stresskit.io._read import read_with_format
+from stresskit.io._text import check_size
 from stresskit.io._times import DATE_ORDERS
 
 from ._live import Panel, column, row
 from ._text import table_html, value_text
 
-_HINT = "Files of up to 10 MB pass through the browser; gzip a larger one, or read it by its path."
 _WIDE = {"width": "auto"}
+
+
+class _FileButton(anywidget.AnyWidget):
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 
 class CatalogUpload(Panel):
@@ -36,6 +42,7 @@ class CatalogUpload(Panel):
     def __init__(self, catalog: pd.DataFrame | None = None) -> None:
         super().__init__()
         self._file: tuple[str, bytes] | None = None
+        self._arriving: tuple[Any, bytearray] = None, bytearray()
         self._call: tuple[str, dict[str, Any]] | None = None
         self._build()
         self._show(None)
@@ -50,8 +57,8 @@ class CatalogUpload(Panel):
         return f"catalog = sk.read_catalog({', '.join(arguments)})"
 
     def _build(self) -> None:
-        self._button = ipywidgets.FileUpload(description="Choose a file", layout=_WIDE)
-        self._button.observe(self._status.guard(self._receive), "value")
+        self._button = _FileButton()
+        self._button.on_msg(self._status.guard(self._receive))
         formats = [format for format in CATALOG_FORMATS if format not in ("csv", "tsv")]
         self._options = {
             "format": _menu("format", {"by content": None, **{name: name for name in formats}}),
@@ -67,11 +74,21 @@ class CatalogUpload(Panel):
         self._summary = ipywidgets.HTML()
         controls = column(self._button, *self._options.values(), flex="0 0 280px")
         self._arrange(row(controls, column(self._summary, flex="1 1 480px")))
-        self._status.say(_HINT)
 
-    def _receive(self, change: Any) -> None:
-        if change.new:
-            self._file = change.new[0]["name"], bytes(change.new[0]["content"])
+    def _receive(self, _button: Any, piece: dict[str, Any], buffers: list[Any]) -> None:
+        name, size = piece["name"], piece["size"]
+        if piece["start"] == 0:
+            self._file, self._arriving = None, (piece["id"], bytearray())
+            check_size(size, name)
+        transfer, content = self._arriving
+        if (piece["id"], piece["start"]) != (transfer, len(content)):
+            return  # of a file that another has replaced
+        content += b"".join(buffers)
+        if len(content) < size:
+            self._status.say(f"Uploading {name}…", "busy", len(content) / size)
+            self._button.send({"id": transfer, "start": len(content)})
+        else:
+            self._file, self._arriving = (name, bytes(content)), (None, bytearray())
             self._read()
 
     def _read(self, _change: Any = None) -> None:
@@ -121,7 +138,9 @@ class CatalogUpload(Panel):
         count = "1 event" if len(catalog) == 1 else f"{len(catalog):,} events"
         parts = [
             f'<div class="sk-empty"><b>In use: {count}</b> of {escape(origin)}</div>',
-            table_html(["column", "made from", "least", "greatest", "blank"], lines),
+            table_html(
+                ["column", "made from" if sources else "", "least", "greatest", "blank"], lines
+            ),
             *([_note(f"Riding along: {_short(', '.join(others), 240)}", "note")] if others else []),
             *(_note(note, "error") for note in notes or ()),
         ]
@@ -157,7 +176,7 @@ def _facts(values: pd.Series, source: str) -> list[str]:
     filled = values.dropna()
     ordered = filled if filled.dtype.kind in "biufM" else filled.astype(str)
     ends = [_short(value_text(end), 20) for end in (ordered.min(), ordered.max())]
-    cells = [_short(str(values.name), 20), _short(source, 30), *ends, str(values.isna().sum())]
+    cells = [_short(str(values.name), 20), _short(source, 42), *ends, str(values.isna().sum())]
     return [escape(cell) for cell in cells]
 
 

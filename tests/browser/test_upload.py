@@ -1,7 +1,8 @@
 def test_a_file_is_uploaded_refused_and_then_understood(lab, tmp_path):
     lab.run("from stresskit.widgets import CatalogUpload; upload = CatalogUpload(); upload")
     path = tmp_path / "mine.csv"
-    path.write_text("ID;Date;Depth (m);Az;Dip;Rake\n<b>a;01/02/2011;8500;120;60,5;270\n", "utf-16")
+    table = "ID;Date;Depth (m);Az;Dip;Rake\n<b>a;01/02/2011;8500;120;60,5;270\n"
+    path.write_text(table + (" " * 100_000 + "\n") * 55, "utf-16")  # more than one message holds
     with lab.page.expect_file_chooser() as chooser:
         lab.page.get_by_role("button", name="Choose a file").click()
     chooser.value.set_files(path)

@@ -1,4 +1,3 @@
-import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -17,9 +16,12 @@ def upload():
     widget.close()
 
 
-def send(upload, name, text):
-    file = {"name": name, "type": "", "size": len(text), "content": memoryview(text.encode())}
-    upload._button.value = ({**file, "last_modified": datetime.datetime.now(datetime.UTC)},)
+def send(upload, name, text, size=None):
+    """As the browser does, in pieces."""
+    data = text.encode()
+    for start in range(0, len(data), 100):
+        piece = {"id": name, "name": name, "size": size or len(data), "start": start}
+        upload._button._handle_custom_msg(piece, [memoryview(data[start : start + 100])])
 
 
 def test_a_file_replaces_the_bundled_catalogue_and_says_what_was_understood(upload):
@@ -63,6 +65,11 @@ def test_users_text_is_not_markup(upload):
     shown = upload._summary.value + upload._status.value
     assert "&lt;img" in shown
     assert not any(tag in shown for tag in ("<img", "<i>", "<u>"))
+
+
+def test_a_file_past_the_limit_is_refused_at_its_first_piece(upload):
+    send(upload, "huge.csv", "strike,dip,rake", size=10**9)
+    assert "huge.csv is too large" in upload._status.text
 
 
 def test_value_can_be_set(upload):
