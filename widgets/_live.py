@@ -173,9 +173,7 @@ class Status(ipywidgets.HTML):
         self.value = f'<div class="sk-status sk-{kind}" role="status">{bar}{escape(text)}</div>'
 
     def fail(self, error: Exception) -> None:
-        """Show an error without its traceback. A ValueError is written for users already."""
-        plain = isinstance(error, ValueError)
-        self.say(str(error) if plain else f"{type(error).__name__}: {error}", "error")
+        self.say(error_text(error), "error")
 
     def guard(self, callback: Callable[..., Any]) -> Callable[..., None]:
         """`callback`, with its errors shown here instead of lost in the log."""
@@ -189,6 +187,11 @@ class Status(ipywidgets.HTML):
                 self.fail(error)
 
         return guarded
+
+
+def error_text(error: Exception) -> str:
+    """An error without its traceback. A ValueError is written for users already."""
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 class _Superseded(BaseException):
@@ -347,6 +350,18 @@ def slider(label: str, low: float, high: float, **options: Any) -> ipywidgets.Fl
     """A slider that fills its column, and whose label is not cut short."""
     options = {"style": {"description_width": "110px"}, "layout": {"width": "auto"}, **options}
     return ipywidgets.FloatSlider(description=label, min=low, max=high, **options)
+
+
+def move_slider(control: Any, value: Any, high: float | None = None) -> None:
+    """Set a slider, and perhaps its upper end, so that the browser does not report it back.
+
+    It would while `continuous_update` is on, and a late report would undo a newer value.
+    """
+    high = control.max if high is None else high
+    if (control.value, control.max) != (value, high):
+        with control.hold_sync():
+            control.continuous_update, control.max, control.value = False, high, value
+        control.continuous_update = True
 
 
 def button(label: str, action: Callable[[], Any], tooltip: str = "") -> ipywidgets.Button:

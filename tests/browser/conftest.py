@@ -42,12 +42,18 @@ OUTPUTS = f"{NOTEBOOK}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
 RENDERED = f"""{OUTPUTS}.filter(out => out.data?.["application/vnd.jupyter.widget-view+json"])
         .length <= document.querySelectorAll(".jp-OutputArea-output > .jupyter-widgets").length
     && !document.querySelector(`.sk-panel:not(:has(.sk-status)), .sk-frame:not(:has(img))`)"""
-CLIPPED = """() => [...document.querySelectorAll(".sk-panel, .sk-panel *")]
-    .filter(el => !el.closest(".leaflet-container, .noUi-target, select") && el.clientWidth > 0)
-    .filter(el => el.getBoundingClientRect().right
-            > el.closest(".jp-OutputArea-output").getBoundingClientRect().right + 1
-        || (getComputedStyle(el).overflowX !== "visible" && el.scrollWidth > el.clientWidth + 1))
-    .map(el => `${el.className}: ${el.textContent.slice(0, 40)}`)"""
+CLIPPED = """() => {
+    const right = el => el.getBoundingClientRect().right;
+    const isCut = el => {
+        const content = document.createRange();
+        content.selectNodeContents(el);
+        return getComputedStyle(el).overflowX !== "visible" && right(content) > right(el) + 0.1;
+    };
+    return [...document.querySelectorAll(".sk-panel, .sk-panel *")]
+        .filter(el => el.clientWidth && !el.closest(".leaflet-widgets, .noUi-target, select"))
+        .filter(el => isCut(el) || right(el) > right(el.closest(".jp-OutputArea-output")) + 1)
+        .map(el => `${el.className}: ${el.textContent.slice(0, 40)}`);
+}"""
 
 
 class Lab:

@@ -1,0 +1,155 @@
+import threading
+
+import ipywidgets
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+from matplotlib.artist import Artist
+
+import stresskit as sk
+from stresskit.widgets import MisfitExplorer, SegmentationExplorer, StressExplorer
+
+ACROSS_180 = [(178, 50), (-178, 50), (-178, 53), (178, 53)]
+NORTH, EAST = sk.StressTensor((0, 0), (90, 0), 0.5), sk.StressTensor((90, 0), (0, 0), 0.5)
+
+
+def is_same(found, expected):
+    return (found.stress, found.mean_misfit) == (expected.stress, expected.mean_misfit)
+
+
+def shown(explorer):
+    explorer._worker.wait()
+    return explorer._summary.value
+
+
+@pytest.fixture
+def explorer(arc):
+    explorer = StressExplorer(arc, polygon=ACROSS_180)
+    yield explorer
+    explorer.close()
+
+
+def test_the_result_is_the_librarys_and_its_code_repeats_it(arc, explorer, run_code):
+    events = arc.query("abs(longitude) >= 178 and 50 <= latitude <= 53")
+    assert is_same(explorer.result, sk.invert(events))
+    assert explorer.result.verdict in shown(explorer)
+    assert explorer.result.reason in shown(explorer)
+
+    explorer.map.depth_range_km = (20, 60)
+    explorer.map.profile = [(185, 51), (175, 51)]
+    explorer.window.value = (2, 22)
+    explorer.linear = True
+    assert list(explorer.selection["longitude"] % 360) == pytest.approx(
+        sorted(events.query("depth_km >= 20")["longitude"] % 360, reverse=True)[2:22], abs=0.1
+    )
+    again = run_code(explorer.to_code(), catalog=arc)
+    assert again["events"].equals(explorer.selection)
+    assert is_same(explorer.result, again["result"])
+    assert explorer.linear_result.bootstrap.equals(again["linear_result"].bootstrap)
+    assert "Linear" in shown(explorer)
+
+
+def test_a_quick_answer_says_so_and_is_never_the_result(explorer, changes):
+    explorer._worker.wait()
+    summaries, results = changes(explorer._summary, "value"), changes(explorer, "result")
+    explorer.window.value = (0, 12)
+    explorer._worker.wait()
+    assert ["quick look" in summary for summary in summaries] == [True, False]
+    assert [result.settings["polish"] for result in results] == [True]
+
+
+def test_a_slow_old_answer_does_not_replace_a_newer_one(explorer, changes, monkeypatch):
+    explorer._worker.wait()
+    started, release, invert = threading.Event(), threading.Event(), sk.invert
+
+    def slow_invert(events, **options):
+        if len(events) == 12 and not options:
+            started.set()
+            release.wait(60)
+        return invert(events, **options)
+
+    monkeypatch.setattr(sk, "invert", slow_invert)
+    results = changes(explorer, "result")
+    explorer.window.value = (0, 12)
+    assert started.wait(60)
+    explorer.window.value = (0, 15)
+    release.set()
+    assert len(explorer.result.events) == 15
+    assert len(results) == 1
+
+
+def test_empty_tiny_and_vast_selections_get_a_plain_message(arc, explorer, monkeypatch):
+    explorer.window.value = (0, 3)
+    assert "Only 3 events are selected" in shown(explorer)
+    explorer.map.polygon = [(0, 0), (1, 0), (1, 1)]
+    assert "No events are selected" in shown(explorer)
+    assert explorer.result is None
+
+    monkeypatch.setattr("stresskit.widgets._stress_explorer._MOST_EVENTS", 10)
+    explorer.map.polygon = ACROSS_180
+    assert "Draw around a region" in shown(explorer)
+    explorer._anyway.click()
+    assert len(explorer.result.events) == len(explorer.selection) > 10
+
+
+def test_an_error_shows_and_leaves_no_old_result(explorer, monkeypatch):
+    assert explorer.result is not None
+    monkeypatch.setattr(sk, "invert", lambda *_, **__: {}["<oops>"])
+    explorer.window.value = (0, 10)
+    assert "KeyError: &#x27;&lt;oops&gt;" in shown(explorer)
+    assert explorer.result is None
+
+
+def test_a_pinned_result_is_compared_with_the_next(changes):
+    parts = [sk.simulate_mechanisms(stress, 15, noise=5, seed=1) for stress in (NORTH, EAST)]
+    explorer = StressExplorer(pd.concat(parts, ignore_index=True))  # no positions, so no map
+    explorer.window.value = (0, 15)
+    first, results = explorer.result, changes(explorer, "result")
+    explorer._pin.click()
+    assert explorer.pinned is explorer.result is first
+    assert not results
+    explorer.window.value = (15, 30)
+    assert f"{explorer.result.stress.angle_to(first.stress):.0f}° from the" in shown(explorer)
+    assert "they differ" in shown(explorer)
+    explorer.window.value = (10, 30)
+    assert "share events" in shown(explorer)
+    explorer._unpin.click()
+    assert "Pinned" not in shown(explorer)
+
+
+def test_a_bad_catalogue_is_refused_at_once(arc):
+    with pytest.raises(ValueError, match="Row 0: dip is 120"):
+        StressExplorer(arc.assign(dip=120))
+
+
+def test_nothing_leaks_over_500_updates_or_after_closing(arc):
+    def count_widgets():
+        return len(ipywidgets.widgets.widget._instances)
+
+    def settled_artists():
+        for panel in panels:
+            panel._worker.wait()
+        return [len(picture.figure.findobj(Artist)) for picture in pictures]
+
+    def update(number):
+        stress.window.value = (number % 20, number % 20 + 8)
+        turned = sk.StressTensor((number % 20, 0), (0, 90), 0.5)
+        segments.picker.value = misfit.picker.value = turned
+
+    at_first, events = count_widgets(), arc.iloc[::9]
+    apps = stress, segments, misfit = (
+        StressExplorer(events),
+        SegmentationExplorer(events),
+        MisfitExplorer(),
+    )
+    panels = [*apps, segments.picker, misfit.picker]
+    pictures = [panel._picture for panel in panels if panel is not segments]
+    update(0)
+    artists, widgets = settled_artists(), count_widgets()
+    for number in range(1, 501):
+        update(number)
+    assert (settled_artists(), count_widgets()) == (artists, widgets)
+    assert not plt.get_fignums()
+    for app in apps:
+        app.close()
+    assert count_widgets() == at_first

@@ -1,0 +1,151 @@
+"""The Leaflet map under a MapSelector: its layers, and the shapes that users draw on it."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import ipyleaflet
+import ipywidgets
+import numpy as np
+from PIL import Image
+
+from stresskit._geo import longitude_near
+from stresskit.plot._style import INK, VERMILION
+
+from ._map_paint import data_url, paint_land
+from ._map_view import Vertex, View
+
+_MARGIN = 1.3  # pictures are this much larger than the map, to have something to pan to
+_STYLES = {
+    "Polygon": {"color": INK, "weight": 2, "fillOpacity": 0.03},
+    "LineString": {"color": VERMILION, "weight": 3},
+}
+
+
+class MapCanvas:
+    """Holds `map`. Calls ``on_shape(kind, vertices)`` for each shape drawn, edited or deleted.
+
+    A kind is "Polygon" or "LineString", and the map keeps the latest of each.
+    """
+
+    def __init__(
+        self, view: View, on_shape: Callable[[str, list[Vertex]], None], *, polygons: bool
+    ) -> None:
+        self._first_view, self._on_shape = view, on_shape
+        self._land_view: View | None = None
+        self._shapes: dict[str, list[Vertex]] = {}
+        self.legend, self.details = ipywidgets.HTML(), ipywidgets.HTML()
+        self.land, self.events = _overlay(view, pane="land"), _overlay(view, pane="events")
+        area = {"pathOptions": _STYLES["Polygon"], "snappable": False} if polygons else {}
+        self.tools = ipyleaflet.GeomanDrawControl(
+            polygon=area,
+            rectangle=area,
+            polyline={"pathOptions": _STYLES["LineString"], "snappable": False},
+            circlemarker={},
+            drag=polygons,
+            cut=False,
+            rotate=False,
+        )
+        self.map = ipyleaflet.Map(
+            layers=(self.land, *_tiles(), self.events),
+            controls=(self.tools, _corner(self.details, "topright")),
+            # Land lies under the tiles (200), so it takes over wherever they do not load.
+            panes={"land": {"zIndex": 150}, "events": {"zIndex": 350}},
+            center=(view.latitude, view.longitude),
+            zoom=view.zoom,
+            min_zoom=0,
+            max_zoom=16,
+            zoom_snap=0.25,
+            double_click_zoom=False,
+            attribution_control=not os.environ.get("STRESSKIT_OFFLINE"),
+            layout={"height": f"{view.height}px", "width": "auto"},
+        )
+        self.map.add(_corner(self.legend, "bottomright"))
+        self.map.add(ipyleaflet.ScaleControl(position="bottomleft", imperial=False, max_width=70))
+        self.tools.observe(self._read_shapes, "data")
+
+    @property
+    def view(self) -> View:
+        """What the browser shows, with a margin. Until it has told, the size is a guess."""
+        (latitude, longitude), box = self.map.center, self.map
+        view = replace(self._first_view, longitude=longitude, latitude=latitude, zoom=box.zoom)
+        if box.right > box.left and box.bottom > box.top:
+            # Two displays of one map report the box around both, which may be vast.
+            width, height = np.minimum([box.right - box.left, box.bottom - box.top], 2000)
+            view = replace(view, width=float(width), height=float(height))
+        return replace(view, width=view.width * _MARGIN, height=view.height * _MARGIN)
+
+    def show(self, view: View, events: Image.Image) -> None:
+        _place(self.events, view, events)
+        if view != self._land_view:
+            _place(self.land, view, paint_land(view))
+            self._land_view = view
+
+    def draw(self, kind: str, vertices: list[Vertex]) -> None:
+        """Put a shape in the copy of the world that is in view; no vertices remove it."""
+        shapes = {other: kept for other, kept in self._shapes.items() if other != kind}
+        if vertices:
+            middle = (min(vertices)[0] + max(vertices)[0]) / 2
+            shift = round(float(longitude_near(middle, self.view.longitude)) - middle)
+            shapes[kind] = [(longitude + shift, latitude) for longitude, latitude in vertices]
+        self._write_shapes(shapes)
+
+    def _write_shapes(self, shapes: dict[str, list[Vertex]]) -> None:
+        self._shapes = shapes
+        self.tools.data = [_feature(kind, vertices) for kind, vertices in shapes.items()]
+
+    def _read_shapes(self, change: Any) -> None:
+        before = self._shapes
+        self._shapes = shapes = dict(_shape(feature["geometry"]) for feature in change.new)
+        if len(shapes) < len(change.new):
+            self._write_shapes(shapes)
+        for kind in _STYLES:
+            if not _alike(shapes.get(kind, []), before.get(kind, [])):
+                self._on_shape(kind, shapes.get(kind, []))
+
+
+def _tiles() -> list[ipyleaflet.TileLayer]:
+    if os.environ.get("STRESSKIT_OFFLINE"):
+        return []
+    tiles = ipyleaflet.basemap_to_tiles(ipyleaflet.basemaps.OpenStreetMap.Mapnik)
+    tiles.opacity, tiles.min_zoom = 0.8, 0
+    return [tiles]
+
+
+def _overlay(view: View, pane: str) -> ipyleaflet.ImageOverlay:
+    overlay = ipyleaflet.ImageOverlay(pane=pane, name=pane)
+    _place(overlay, view, Image.new("RGBA", (1, 1)))
+    return overlay
+
+
+def _place(overlay: ipyleaflet.ImageOverlay, view: View, image: Image.Image) -> None:
+    west, east, south, north = view.region
+    with overlay.hold_sync():
+        overlay.url, overlay.bounds = data_url(image), [(south, west), (north, east)]
+
+
+def _corner(widget: ipywidgets.Widget, position: str) -> ipyleaflet.WidgetControl:
+    return ipyleaflet.WidgetControl(widget=widget, position=position, transparent_bg=True)
+
+
+def _feature(kind: str, vertices: list[Vertex]) -> dict[str, Any]:
+    points = [list(vertex) for vertex in vertices]
+    coordinates = [[*points, points[0]]] if kind == "Polygon" else points
+    return {
+        "type": "Feature",
+        "properties": {"style": _STYLES[kind]},
+        "geometry": {"type": kind, "coordinates": coordinates},
+    }
+
+
+def _shape(geometry: dict[str, Any]) -> tuple[str, list[Vertex]]:
+    kind, points = geometry["type"], geometry["coordinates"]
+    return kind, [
+        (east, north) for east, north in (points[0][:-1] if kind == "Polygon" else points)
+    ]
+
+
+def _alike(first: list[Vertex], second: list[Vertex]) -> bool:
+    """Leaflet rounds all shapes to six decimals whenever one of them changes."""
+    return len(first) == len(second) and np.allclose(first, second, rtol=0, atol=1e-6)

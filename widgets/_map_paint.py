@@ -1,0 +1,160 @@
+"""Land and events as pictures of the map's view, which stay quick however many events there are."""
+
+import base64
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from PIL import Image, ImageColor, ImageDraw
+
+from stresskit import datasets
+from stresskit._geo import Floats
+from stresskit.mechanisms import Plane
+from stresskit.plot._beachballs import compressional_outlines
+from stresskit.plot._style import BLUE, INK, PALETTE
+
+from ._live import png_bytes
+from ._map_view import Vertex, View
+from ._selection import optional_numbers
+
+_MOST_BEACHBALLS = 80
+_MOST_OUTLINED = 5000
+_CLICK_PIXELS = 12
+_OVERSAMPLING = 2  # the browser's shrinking smooths the edges
+_DEPTH_COLORS = [to_hex(color) for color in colormaps["plasma"](np.linspace(0.86, 0, 24))]
+
+# Pictures with a palette encode several times faster. Entry 0 is transparent.
+_CLEAR, _LAND, _COAST, _WHITE, _INK, _PALE, _PALE_EDGE, _PLAIN, _FIRST_GROUP = range(9)
+_FIRST_DEPTH = _FIRST_GROUP + len(PALETTE)
+_FIXED_COLORS = ["#000", "#f4f1e8", "#9aa8b0", "#fff", INK, "#d3d6da", "#a9afb6", BLUE]
+_COLORS = [
+    level
+    for color in [*_FIXED_COLORS, *PALETTE, *_DEPTH_COLORS]
+    for level in ImageColor.getrgb(color)
+]
+
+
+def _blank(view: View) -> tuple[Image.Image, ImageDraw.ImageDraw]:
+    image = Image.new("P", (round(view.width * _OVERSAMPLING), round(view.height * _OVERSAMPLING)))
+    image.putpalette(_COLORS)
+    image.info["transparency"] = _CLEAR
+    return image, ImageDraw.Draw(image)
+
+
+def data_url(image: Image.Image) -> str:
+    return "data:image/png;base64," + base64.b64encode(png_bytes(image)).decode()
+
+
+def paint_land(view: View) -> Image.Image:
+    image, pen = _blank(view)
+    frame = np.array([-10, -10, image.width + 10, image.height + 10])
+    lines = datasets.coastlines(view.region, scale="110m" if view.zoom < 2.5 else "50m")
+    for line in sorted(lines, key=len, reverse=True):  # a lake after the land around it
+        if len(line) < 4:
+            continue
+        if abs(line[0, 0] - line[-1, 0]) > 180:  # Antarctica closes through the pole
+            line = np.vstack([line, [line[-1, 0], -90], [line[0, 0], -90]])
+        points = np.column_stack(view.pixels(*line.T)) * _OVERSAMPLING
+        is_lake = shapely.LinearRing(line).is_ccw
+        # At close zoom a continent is millions of pixels wide, which is slow to fill.
+        shown = shapely.clip_by_rect(shapely.make_valid(shapely.Polygon(points)), *frame)
+        for part in shapely.get_parts(shapely.get_parts(shown)):
+            if isinstance(part, shapely.Polygon):
+                outline = shapely.get_coordinates(part.exterior).ravel().tolist()
+                pen.polygon(outline, fill=_CLEAR if is_lake else _LAND)
+                pen.line(outline, fill=_COAST, width=_OVERSAMPLING)
+    return image
+
+
+class EventPainter:
+    """Draws a catalogue: size by magnitude, and colour by depth or by group."""
+
+    def __init__(self, catalog: pd.DataFrame) -> None:
+        self.longitude = optional_numbers(catalog, "longitude")
+        self.latitude = optional_numbers(catalog, "latitude")
+        self._depth = optional_numbers(catalog, "depth_km")
+        self._magnitude = optional_numbers(catalog, "magnitude")
+        self._size = np.nan_to_num(_fraction(self._magnitude), nan=0.25)
+        depth = _fraction(self._depth)
+        # Where most events are shallow, a square root spends more of the colours on them.
+        self._power = 0.5 if (depth < 0.25).sum() > (depth >= 0.25).sum() else 1.0
+        shade = np.round(depth**self._power * (len(_DEPTH_COLORS) - 1))
+        self._depth_color = np.nan_to_num(_FIRST_DEPTH + shade, nan=_PLAIN).astype(int)
+        self._planes = np.column_stack([optional_numbers(catalog, name) for name in Plane._fields])
+        dip = self._planes[:, 1]
+        self._has_plane = np.isfinite(self._planes).all(axis=1) & (dip >= 0) & (dip <= 90)
+
+    def paint(
+        self, view: View, shown: np.ndarray, marked: np.ndarray, groups: np.ndarray | None
+    ) -> Image.Image:
+        """Rows `shown` in grey, and over them rows `marked`, in the colours of their `groups`."""
+        image, pen = _blank(view)
+        colors = self._depth_color.copy()
+        if groups is not None:
+            colors[marked] = _FIRST_GROUP + groups % len(PALETTE)
+        crowd, bright = (len(self._in_view(view, rows)[0]) for rows in (shown, marked))
+        radius = float(np.interp(np.log10(crowd + 1), [2, 3, 4.7], [3.0, 2.3, 0.9]))
+        pale = np.setdiff1d(shown, marked, assume_unique=True)
+        for _, box in self._circles(view, pale, 0.8 * radius, 1.2 * radius):
+            pen.ellipse(box, _PALE, _PALE_EDGE)
+        as_ball = self._has_plane[marked] & (bright <= _MOST_BEACHBALLS)
+        for row, box in self._circles(view, marked[as_ball], 7, 6):
+            _draw_beachball(pen, box, tuple(self._planes[row]), int(colors[row]))
+        edge = _INK if crowd < _MOST_OUTLINED else None
+        for row, box in self._circles(view, marked[~as_ball], radius, 1.8 * radius):
+            pen.ellipse(box, int(colors[row]), edge)
+        return image
+
+    def nearest(self, view: View, rows: np.ndarray, click: Vertex) -> int | None:
+        """The one of `rows` under a click, if any."""
+        rows, right, down = self._in_view(view, rows)
+        x, y = view.pixels(*click)
+        distance = np.hypot(right - x, down - y)
+        return int(rows[distance.argmin()]) if (distance < _CLICK_PIXELS).any() else None
+
+    def legend(self, by_depth: bool) -> str:
+        parts = []
+        if by_depth and np.isfinite(self._depth).any():
+            low, high = np.nanmin(self._depth), np.nanmax(self._depth)
+            marks = low + (high - low) * np.array([0, 0.5, 1]) ** (1 / self._power)
+            ends = (f"<span>{mark:.{int(high - low < 10)}f}</span>" for mark in marks)
+            gradient = f"linear-gradient(to right, {', '.join(_DEPTH_COLORS)})"
+            parts.append(f'depth, km <div style="--sk-ramp: {gradient}">{"".join(ends)}</div>')
+        if np.isfinite(self._magnitude).any():
+            low, high = np.nanmin(self._magnitude), np.nanmax(self._magnitude)
+            parts.append(f"M {low:.1f} <i></i><i></i><i></i> {high:.1f}")
+        return f'<div class="sk-legend">{" ".join(parts)}</div>' if parts else ""
+
+    def _in_view(self, view: View, rows: np.ndarray) -> tuple[np.ndarray, Floats, Floats]:
+        index, right, down = view.visible(self.longitude[rows], self.latitude[rows])
+        return rows[index], right, down
+
+    def _circles(self, view: View, rows: np.ndarray, least: float, growth: float) -> zip:
+        """Each row with its bounding box; large events first, so that they hide no small ones."""
+        rows, right, down = self._in_view(view, rows)
+        radius = least + growth * self._size[rows]
+        boxes = np.column_stack([right - radius, down - radius, right + radius, down + radius])
+        order = np.argsort(-radius, kind="stable")
+        return zip(rows[order].tolist(), (boxes[order] * _OVERSAMPLING).tolist(), strict=True)
+
+
+_quadrants = lru_cache(maxsize=1000)(compressional_outlines)
+
+
+def _draw_beachball(pen: ImageDraw.ImageDraw, box: list[float], plane: tuple, color: int) -> None:
+    radius = (box[2] - box[0]) / 2
+    middle = np.array(box[:2]) + radius
+    pen.ellipse(box, _WHITE)
+    for outline in _quadrants(*plane):
+        pen.polygon((middle + outline * [radius, -radius]).ravel().tolist(), color)
+    pen.ellipse(box, None, _INK, _OVERSAMPLING)
+
+
+def _fraction(values: Floats) -> Floats:
+    """From 0 at the least value to 1 at the greatest."""
+    if not np.isfinite(values).any():
+        return values
+    return (values - np.nanmin(values)) / (np.nanmax(values) - np.nanmin(values) or 1.0)

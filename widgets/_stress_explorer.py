@@ -1,0 +1,200 @@
+"""Choose events on a map and along a window, and see their stress."""
+
+from functools import partial
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+import traitlets
+
+import stresskit as sk
+from stresskit.mechanisms._planes import catalog_planes, has_mechanism
+from stresskit.stress import Inversion
+from stresskit.stress._faults import FEWEST_EVENTS
+
+from ._live import Answer, Panel, Picture, button, column, error_text, row
+from ._map_selector import MapSelector
+from ._net import draw_pt_key, net_axes, thinned
+from ._selection import script
+from ._stress_report import LEVELS, Report, draw_report, report_html, share_events
+from ._window_slider import WindowSlider
+
+_QUICK_EVENTS = 400
+_MOST_EVENTS = 5000  # more take many seconds, so they are inverted only on request
+_LINEAR_OPTIONS: dict[str, Any] = {"bootstrap": 200, "seed": 0}
+
+
+class _Map(MapSelector):
+    _width = 560
+
+
+class StressExplorer(Panel):
+    """A map, a window and a stereonet, linked: the events chosen on the first two are inverted.
+
+    Attributes
+    ----------
+    map, window
+        Its `MapSelector`, which is None if the events have no positions, and its `WindowSlider`.
+    linear
+        Whether to show the linear method beside the exact one.
+    pinned
+        A result of `invert` to compare with, or None.
+    result, linear_result
+        What `invert` and `invert_linear` give for the `selection`, or None if there is nothing
+        to give. Reading either waits for the full answer. They can be observed, but not set.
+    """
+
+    linear = traitlets.Bool(False)
+    pinned = traitlets.Any(None)
+    result = Answer(None)
+    linear_result = Answer(None)
+
+    def __init__(
+        self, catalog: pd.DataFrame, *, polygon: Any = None, along: Any = None, linear: bool = False
+    ) -> None:
+        catalog_planes(catalog[has_mechanism(catalog)])
+        placed = polygon is not None or {"longitude", "latitude"} <= set(catalog)
+        self.map = _Map(catalog, polygon=polygon, height=390) if placed else None
+        self.window = WindowSlider(catalog if self.map is None else self.map.selection, along)
+        super().__init__()
+        self._report: Report | None = None
+        self._build()
+        if self.map is not None:
+            self._link(self.map)
+        self.window.observe(self._follow_window, "selection")
+        self._follow_window()
+        self.linear = linear
+
+    @property
+    def selection(self) -> pd.DataFrame:
+        """The events that are inverted: those of the map that lie in the window."""
+        return self._events
+
+    def pin(self) -> None:
+        """Keep the present result, to compare the next ones with."""
+        self.pinned = self.result
+
+    def to_code(self, catalog: str = "catalog") -> str:
+        """Widget-free lines that make `events` and `result` from a variable of that name."""
+        lines = [f"events = {catalog}"] if self.map is None else self.map._code(catalog)
+        if len(self.selection) < len(self.window.catalog):
+            lines.append(self.window._code("events"))
+        lines.append("result = sk.invert(events)")
+        if self.linear:
+            options = ", ".join(f"{name}={value}" for name, value in _LINEAR_OPTIONS.items())
+            lines.append(f"linear_result = sk.invert_linear(events, {options})")
+        return script(lines)
+
+    def _build(self) -> None:
+        guard = self._status.guard
+        self._picture = Picture(320, 320, alt="The stress axes on a stereonet", layout="none")
+        self._ax = net_axes(self._picture.figure)
+        draw_pt_key(self._ax)
+        self._summary = ipywidgets.HTML('<div class="sk-verdict sk-empty">Inverting…</div>')
+        self._pin = button("Pin", guard(self.pin), "Keep this result, to compare with the next")
+        self._unpin = button("Unpin", partial(setattr, self, "pinned", None))
+        self._anyway = button("Invert them all", guard(self._invert_all))
+        both = ipywidgets.Checkbox(
+            description="Linear method too", indent=False, layout={"width": "auto"}
+        )
+        traitlets.link((self, "linear"), (both, "value"))
+        self._show_buttons(Report(self.window.selection))
+        choice = [self.window] if self.map is None else [self.map, self.window]
+        answer = self._picture, self._summary, row(self._pin, self._unpin, self._anyway, both)
+        self._arrange(
+            row(column(*choice).add_class("sk-wide"), column(*answer).add_class("sk-side"))
+        )
+
+    def _link(self, selector: MapSelector) -> None:
+        def follow_selection(change: Any) -> None:
+            self.window.catalog = change.new
+
+        selector.observe(follow_selection, "selection")
+        selector.observe(lambda change: self.window._follow_profile(change.new), "profile")
+        if isinstance(self.window.along, sk.Profile):
+            selector.profile = self.window.along
+
+    @traitlets.validate("pinned")
+    def _check_pinned(self, proposal: Any) -> Any:
+        if not isinstance(proposal.value, Inversion | None):
+            kind = type(proposal.value).__name__
+            raise ValueError(f"pinned must be a result of invert or None, not {kind}")
+        return proposal.value
+
+    def _follow_window(self, _change: Any = None) -> None:
+        whole = len(self.window.selection) == len(self.window.catalog)
+        self._events = self.window.catalog if whole else self.window.selection
+        self._most_events = _MOST_EVENTS
+        self._refresh()
+        if self.map is not None:
+            self.map._mark(self.window._rows)
+
+    def _invert_all(self) -> None:
+        self._most_events = len(self._events)
+        self._refresh()
+
+    @traitlets.observe("linear", "pinned")
+    def _refresh(self, _change: Any = None) -> None:
+        events, linear, most = self._events, self.linear, self._most_events
+        known = self._report
+        if known and known.events is events and known.exact and bool(known.linear) == linear:
+            self._worker.submit(lambda: known, self._show)
+        else:
+            self._worker.submit(partial(_quick_report, events, linear, most), self._show)
+
+    def _show(self, report: Report) -> None:
+        pinned, exact = self.pinned, report.exact
+        if not report.quick:
+            self._report = report
+            self.set_trait("result", exact)
+            self.set_trait("linear_result", report.linear)
+        with self._picture.overlay():
+            draw_report(self._ax, report, pinned)
+        self._summary.value = report_html(report, pinned)
+        self._show_buttons(report)
+        if report.quick:
+            busy = f"Inverting {len(report.events):,} events…"
+            self._worker.refine(partial(_full_report, report.events, self.linear), self._show, busy)
+        elif exact and pinned and not share_events(exact, pinned):
+            self._worker.refine(
+                partial(exact.compare, pinned, seed=0),
+                lambda test: self._summary.set_trait("value", report_html(report, pinned, test)),
+                "Testing the difference from the pinned result…",
+            )
+
+    def _show_buttons(self, report: Report) -> None:
+        too_many = report.exact is None and len(report.events) > _MOST_EVENTS
+        self._pin.disabled = report.quick or report.exact is None
+        self._unpin.layout.display = "none" if self.pinned is None else None
+        self._anyway.layout.display = None if too_many else "none"
+
+
+def _quick_report(events: pd.DataFrame, linear: bool, most: int) -> Report:
+    count = len(events)
+    if count > most:
+        advice = "Draw around a region on the map, or narrow the window or the filters."
+        return Report(events, problem=f"{count:,} events are selected. {advice}")
+    if count < FEWEST_EVENTS:
+        few = {0: "No events are", 1: "Only 1 event is"}.get(count, f"Only {count} events are")
+        need = f"An inversion needs at least {FEWEST_EVENTS}, and a good one 20 or more."
+        return Report(events, problem=f"{few} selected. {need}")
+    sample = thinned(events, _QUICK_EVENTS)
+    try:
+        exact = sk.invert(sample, step=10, polish=False)
+        return Report(events, exact, sk.invert_linear(sample) if linear else None, quick=True)
+    except Exception:  # the full inversion will work, or say why not
+        return _full_report(events, linear)
+
+
+def _full_report(events: pd.DataFrame, linear: bool) -> Report:
+    """Errors go into the report, so that the answer for other events is not left on show."""
+    exact = None
+    try:
+        exact = sk.invert(events)
+        for level in LEVELS:
+            exact.confidence(level)  # traced here, where it can be interrupted
+        return Report(
+            events, exact, sk.invert_linear(events, **_LINEAR_OPTIONS) if linear else None
+        )
+    except Exception as error:
+        return Report(events, exact, problem=error_text(error))
