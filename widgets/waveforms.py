@@ -1,0 +1,110 @@
+"""Families of similar events, following a threshold slider."""
+
+from typing import Any
+
+import ipywidgets
+import pandas as pd
+import traitlets
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+from stresskit.plot import waveforms as plot
+from stresskit.waveforms import CorrelatedPairs, CorrelationMatrix, Families, find_families
+
+from ._live import Answer, Panel, Picture, column, row, slider
+
+__all__ = ["FamilyExplorer"]
+
+
+class FamilyExplorer(Panel):
+    """The sorted similarity matrix and the families' stacks, for a result of `correlate_all`.
+
+    With a `catalog`, it also shows depth against time. `threshold`, `min_size` and `linkage` can
+    be set and observed; `families` is what they give.
+    """
+
+    threshold = traitlets.Float(min=0, max=1)
+    min_size = traitlets.Int(2, min=2)
+    linkage = traitlets.Enum(["average", "complete", "single"], "average")
+    families = Answer()
+
+    def __init__(
+        self,
+        correlations: CorrelationMatrix | CorrelatedPairs,
+        catalog: pd.DataFrame | None = None,
+        *,
+        threshold: float = 0.7,
+        min_size: int = 3,
+        linkage: str = "average",
+        title: str = "",
+    ) -> None:
+        families = find_families(
+            correlations, threshold=threshold, min_size=min_size, linkage=linkage
+        )
+        self._lowest = max(getattr(correlations, "threshold", 0.0), 0.0)
+        super().__init__()
+        self.threshold, self.min_size, self.linkage = threshold, min_size, linkage
+        self._correlations, self._catalog = correlations, catalog
+        self._picture = Picture(900, 430, alt="Similarity matrix and family stacks", layout=None)
+        self._lay_out_figure(title)
+        self._summary = ipywidgets.HTML()
+        self._arrange(self._controls(), self._picture, self._summary)
+        self._show(families)
+        self.observe(self._update, ["threshold", "min_size", "linkage"])
+
+    @traitlets.validate("threshold")
+    def _within_the_pairs_kept(self, proposal: Any) -> float:
+        if proposal["value"] < self._lowest:
+            raise traitlets.TraitError(f"Only pairs from {self._lowest:g} were kept")
+        return float(proposal["value"])
+
+    def _controls(self) -> ipywidgets.Widget:
+        threshold = slider("Threshold", self._lowest, 1, step=0.01)
+        narrow: dict[str, Any] = {
+            "style": {"description_width": "initial"},
+            "layout": {"width": "170px"},
+        }
+        min_size = ipywidgets.BoundedIntText(
+            min=2, max=10**6, description="Fewest events", **narrow
+        )
+        linkage = ipywidgets.Dropdown(
+            options=type(self).linkage.values, description="Linkage", **narrow
+        )
+        for name, control in ("threshold", threshold), ("min_size", min_size), ("linkage", linkage):
+            traitlets.link((self, name), (control, "value"))
+        return row(column(threshold), min_size, linkage)
+
+    def _lay_out_figure(self, title: str) -> None:
+        figure = self._picture.figure
+        figure.suptitle(title, y=0.99, fontsize="medium")
+        if self._catalog is None:
+            self._matrix = figure.add_axes((0.06, 0.18, 0.33, 0.69))
+        else:
+            self._matrix = figure.add_axes((0.1, 0.48, 0.215, 0.45))
+            self._history = figure.add_axes((0.07, 0.11, 0.37, 0.25))
+        self._traces = figure.add_axes((0.54, 0.11, 0.45, 0.82))
+        box = self._matrix.get_position()
+        scale = figure.add_axes((box.x1 + 0.012, box.y0, 0.012, box.height))
+        figure.colorbar(ScalarMappable(Normalize(0, 1), plot.COLORMAP), scale, label="Coefficient")
+
+    def _update(self, _change: Any) -> None:
+        options = {"threshold": self.threshold, "min_size": self.min_size, "linkage": self.linkage}
+        self._worker.submit(lambda: find_families(self._correlations, **options), self._show)
+
+    def _show(self, families: Families) -> None:
+        self.set_trait("families", families)
+        with self._picture.redraw():
+            for ax in self._picture.figure.axes[:-1]:  # the last is the colour bar
+                ax.clear()
+            plot.similarity_matrix(families, others=False, colorbar=False, ax=self._matrix)
+            plot.family_traces(families, ax=self._traces)
+            if self._catalog is not None:
+                plot.depth_against_time(families, self._catalog, legend=False, ax=self._history)
+        sizes = families.table["size"]
+        more = (
+            f"; the {plot.MOST_SHOWN} largest are stacked" if len(sizes) > plot.MOST_SHOWN else ""
+        )
+        self._summary.value = (
+            f"<b>{len(sizes)} {'family holds' if len(sizes) == 1 else 'families hold'} "
+            f"{sizes.sum():,} of {len(families.labels):,} events</b>{more}"
+        )
