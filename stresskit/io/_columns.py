@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -14,7 +14,9 @@ Columns = Mapping[Any, Any] | Sequence[str] | None
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]")
 _NOT_THE_VALUE = re.compile(r"err|unc|std|sigma|type|±")
 # ComCat puts the contributor and the product first, as in us_Mww_np1_strike and tensor-mrr.
-_PREFIXED = re.compile(r"[\w-]+?[_-]((?:np|nodal-plane-)[12][_-]\w+|m[rtp][rtp])", re.IGNORECASE)
+_PREFIXED = re.compile(
+    r"([\w-]+?)[_-]((?:np|nodal-plane-)[12][_-]\w+|m[rtp][rtp]|[pt]_(?:azimuth|plunge))", re.I
+)
 _SECOND_PLANE = ("strike", "dip_direction", "dip", "rake")
 
 
@@ -26,6 +28,7 @@ class Column:
     name: str
     unit: str = ""
     rank: tuple[int, int] = (0, 0)
+    prefix: str = ""
     rivals: tuple[str, ...] = ()
     others: tuple["Column", ...] = ()
 
@@ -125,26 +128,28 @@ class Naming:
         if label in self.vocabulary:
             # depth_km says more than depth does, but strike says no more than Strike.
             return Column(label, label, rank=(0, -1 if "_" in label else 0))
-        prefixed = _PREFIXED.fullmatch(label)
-        bare, brackets = _BRACKETS.sub(" ", label), " ".join(_BRACKETS.findall(label))
-        readings = [(_key(bare), "")] if not brackets else []
-        if re.fullmatch(r"[(\[](?:[12ab]|np[12]|aux\w*)[)\]].*", brackets, re.IGNORECASE):
-            readings.append((_key(bare + _words(brackets)[0]), brackets))
-        elif brackets and not _NOT_THE_VALUE.search(brackets.lower()):
-            readings.append((_key(bare), brackets))
-        else:
-            bare = "" if brackets else bare
-        words, unit = _words(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", bare)), brackets
-        while len(words) > 1 and (words[-1] in UNITS or words[-1] == "in"):
-            unit = f"{words.pop()} {unit}"
-            readings.append(("".join(words), unit))
-        readings += [(_key(bare).removesuffix("km"), "km")]
-        readings += [(_key(prefixed[1]), "")] if prefixed else []
-        for key, unit in readings:
+        for key, unit in _readings(label):
             if key in self._roles:
                 role, rank = self._roles[key]
                 return Column(role, label, unit, (0, rank))
+        if (prefixed := _PREFIXED.fullmatch(label)) and _key(prefixed[2]) in self._roles:
+            return Column(self._roles[_key(prefixed[2])][0], label, rank=(1, 0), prefix=prefixed[1])
         return None
+
+
+def _readings(label: str) -> Iterator[tuple[str, str]]:
+    """The ways to split a header into a name and a unit, the most literal first."""
+    bare, unit = _BRACKETS.sub(" ", label), " ".join(_BRACKETS.findall(label))
+    if _NOT_THE_VALUE.search(unit.lower()):
+        return
+    if re.match(r"[(\[](?:[12ab]|np[12]|aux\w*)[)\]]", unit, re.IGNORECASE):
+        bare += _words(unit)[0]  # "Strike (2)"
+    yield _key(bare), unit
+    yield _key(bare).removesuffix("km"), "km"
+    words = _words(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", bare))
+    while len(words) > 1 and (words[-1] in UNITS or words[-1] == "in"):
+        unit = f"{words.pop()} {unit}"
+        yield "".join(words), unit
 
 
 def _words(text: str) -> list[str]:

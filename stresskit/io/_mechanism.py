@@ -13,7 +13,6 @@ from ._columns import Column, listing
 from ._rows import Floats, Mask, Rows
 from ._spellings import DEGREES, TENSOR_NED, TENSOR_USE, TENSOR_XYZ
 from ._tensor_axes import double_couples
-from ._text import warn
 
 # The directions of x, y and z, as rows of north, east, down.
 FRAMES = {
@@ -147,7 +146,7 @@ def read_planes(
 
 
 def _descriptions(rows: Rows, roles: Mapping[str, Column], frame: str | None) -> list[_Description]:
-    found = list(_complete(roles, frame))
+    found = [one for whole in _complete(roles, frame) for one in _by_contributor(whole)]
     if not found:
         raise ValueError(_no_mechanism(rows, roles))
     first = found[0]
@@ -160,6 +159,18 @@ def _descriptions(rows: Rows, roles: Mapping[str, Column], frame: str | None) ->
             'south, east (Global CMT), "enu" or "nwu"'
         )
     return [one for one in found if not any(column.rivals for column in one.columns)]
+
+
+def _by_contributor(description: _Description) -> list[_Description]:
+    """ComCat has a set of columns for each contributor, and most rows fill only one set."""
+    choices = [
+        {one.prefix: replace(one, rivals=()) for one in (column, *column.others) if one.prefix}
+        for column in description.columns
+    ]
+    shared = [prefix for prefix in choices[0] if all(prefix in choice for choice in choices)]
+    if not shared or not description.columns[0].prefix:
+        return [description]
+    return [replace(description, columns=tuple(one[p] for one in choices)) for p in shared]
 
 
 def _complete(roles: Mapping[str, Column], frame: str | None) -> Iterator[_Description]:
@@ -224,14 +235,8 @@ def _compare(
 
 
 def _warn_if_apart(rows: Rows, used: list[str], other: list[str], apart: Floats) -> None:
-    if (off := (apart > TOLERANCE) & ~rows.bad).any():
-        row = int(np.argmax(off))
-        warn(
-            f"{rows.name}: {', '.join(other)} disagree with {', '.join(used)} by over "
-            f"{TOLERANCE:g}° in {off.sum()} of {len(off)} rows, first at "
-            f"{rows.place(row, other[0])} ({apart[row]:.0f}°). The mechanism is taken from "
-            f"{', '.join(used)}"
-        )
+    by = f"over {TOLERANCE:g}° (up to {apart.max(initial=0):.0f}°)"
+    rows.disagree(apart > TOLERANCE, other, used, by)
 
 
 def _follow_planes_without_rake(

@@ -14,8 +14,11 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..segmentation import Partition, Segmentation
-from ..stress import Inversion, LinearInversion, StressTensor
+from ..segmentation._partition import Partition
+from ..segmentation._segment import Segmentation
+from ..stress._inversion import Inversion
+from ..stress._linear_result import LinearInversion
+from ..stress._tensor import StressTensor
 from ._json_tables import plain, table_from_json, table_to_json
 from ._text import Source, read_content, source_name
 from ._write import write_bytes

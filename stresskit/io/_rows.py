@@ -58,6 +58,15 @@ class Rows:
             bad, lambda row: f"{column} is {self.shown(row, column)}; it must be {expected}", column
         )
 
+    def disagree(self, off: Mask, other: list[str], used: list[str], by: str) -> None:
+        """Warn that redundant columns contradict those that were used."""
+        if (off := off & ~self.bad).any():
+            first = self.place(int(off.argmax()), other[0])
+            warn(
+                f"{self.name}: {', '.join(other)} and {', '.join(used)} disagree by {by} in "
+                f"{off.sum()} of {len(off)} rows, first at {first}. Using {', '.join(used)}"
+            )
+
     def shown(self, row: int, column: str) -> str:
         value = self.table[column].iloc[row]
         if isinstance(value, str):

@@ -11,8 +11,9 @@ from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
 from .._geo import longitude_near
-from ..segmentation import Partition, Segmentation
+from ..segmentation._partition import Partition
 from ..segmentation._profile import map_positions
+from ..segmentation._segment import Segmentation
 from ._json_tables import plain
 from ._write import csv_bytes, output_format, write_bytes
 

@@ -91,12 +91,10 @@ class Standardizer:
             apart = values - self.rows.parse(other.name)[0] * _scale(other)
             with np.errstate(invalid="ignore"):
                 apart = (apart + 180) % 360 - 180 if column.role == "longitude" else apart
-            if (off := np.abs(apart) > _SAME_WITHIN[column.role]).any():
-                warn(
-                    f"{self.rows.name}: {other.name} and {column.name} disagree in {off.sum()} of "
-                    f"{len(off)} rows, first at {self.rows.place(int(np.argmax(off)))}. "
-                    f"{column.role} is taken from {column.name}"
-                )
+            limit = _SAME_WITHIN[column.role]
+            self.rows.disagree(
+                np.abs(apart) > limit, [other.name], [column.name], f"over {limit:g}"
+            )
 
     def table(self, on_error: str) -> pd.DataFrame:
         source = self.rows.table

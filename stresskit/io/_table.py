@@ -1,6 +1,8 @@
 """Delimited text: CSV, TSV and blank-separated tables."""
 
 import re
+from collections import defaultdict
+from collections.abc import Container
 from itertools import chain
 from typing import Any
 
@@ -8,7 +10,7 @@ import pandas as pd
 
 from . import _stamps
 from ._columns import Naming, unique_names
-from ._header import BLANK, RULE, Header, bare_header, find_header, fitted, split_cells
+from ._header import BLANK, RULE, Header, bare_header, find_header, fitted, rows_above, split_cells
 from ._parse import parse_if_regular, parse_line_by_line
 from ._rows import BLANKS, COMMENT, NUMBER, Line, Rows, quoted
 
@@ -18,6 +20,7 @@ FORMULA = r"'*+(?:[\t\r]|\s*+[=+\-@])"
 _SMALL = 1_000_000  # characters; the types of a larger table are judged from its first rows
 _ALWAYS_TEXT = ("time", "date", "station", "polarity")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}|\d{1,15}\.0")
+_QUOTED_TEXT = re.compile(r'"(?!-?\d+,\d+"$)')  # a decimal comma needs its quotes
 _EXACT_BY_DEFAULT = tuple(int(part) for part in pd.__version__.split(".")[:2]) >= (3, 1)
 
 
@@ -51,7 +54,9 @@ def read(text: str, name: str, naming: Naming, noun: str = "line") -> Rows:
         unnamed = [new for new, old in zip(names, header.names, strict=True) if not old]
         table = table.drop(columns=[column for column in unnamed if table[column].isna().all()])
     units = dict(zip(names, header.units, strict=False))
-    return Rows(table, name, noun, options["decimal"], units, unread=unread)
+    return Rows(
+        table, name, noun, options["decimal"], units, unread=rows_above(head, header) + unread
+    )
 
 
 def _layout(head: list[str], name: str, naming: Naming) -> Header:
@@ -100,7 +105,7 @@ def _samples(head: list[str], header: Header) -> list[set[str]]:
 
 
 def _parser_options(
-    samples: list[set[str]], roles: list[str | None], in_quotes: set[int]
+    samples: list[set[str]], roles: list[str | None], in_quotes: dict[int, bool]
 ) -> dict[str, Any]:
     """The decimal mark, and what pandas must be told so that text such as 007 and NA stays."""
     numbers = [set(filter(NUMBER.fullmatch, sample)) for sample in samples]
@@ -115,27 +120,35 @@ def _parser_options(
             keep = role in _ALWAYS_TEXT
         text += [at] if keep else []
         blanks[at] = [""] if keep or not numeric or numeric != sample else list(BLANKS)
+        if role is None and in_quotes.get(at):
+            blanks[at] = []
     decimal = "," if marks.count(",") > marks.count(".") else "."
     return {"dtype": dict.fromkeys(text, str), "na_values": blanks, "decimal": decimal}
 
 
-def _quoted_columns(head: list[str], header: Header) -> set[int]:
-    """Columns that are in quotes although numbers are not: the writer marked them as text."""
-    lines = "\n".join(head[header.start : header.start + 600])
+def _quoted_columns(head: list[str], header: Header) -> dict[int, bool]:
+    """Columns that are in quotes although numbers are not: the writer marked them as text.
+
+    Each comes with whether its empty cells are quoted too, and so are text rather than unknown.
+    """
+    lines = "\n".join(head[header.start :]).rstrip("\n")
     if header.separator == BLANK or '"' not in lines:
-        return set()
+        return {}
     mark = re.escape(header.separator)
-    cell = re.compile(rf'("(?:[^"]++|"")*+"|[^{mark}\n]*+)({mark}|\n|$)')
-    at, in_quotes, bare_numbers = 0, set(), False
-    for text, end in cell.findall(lines):
-        if text.startswith('"') and len(text) > 2 and not re.fullmatch(r'"-?\d+,\d+"', text):
-            in_quotes.add(at)
-        bare_numbers = bare_numbers or NUMBER.fullmatch(text) is not None
+    cell = re.compile(rf'("(?:[^"]++|"")*+"|[^{mark}\n]*+)({mark}|\n)')
+    at, found = 0, defaultdict(set)
+    for text, end in cell.findall(lines + "\n"):
+        found[at].add(text)
         at = at + 1 if end == header.separator else 0
-    return in_quotes if bare_numbers else set()
+    plain = {at for at, cells in found.items() if any(map(NUMBER.fullmatch, cells))}
+    return {
+        at: '""' in cells and "" not in cells
+        for at, cells in found.items()
+        if plain and at not in plain and any(map(_QUOTED_TEXT.match, cells))
+    }
 
 
-def _tidy_text(table: pd.DataFrame, text: str, separator: str, as_typed: set[int]) -> None:
+def _tidy_text(table: pd.DataFrame, text: str, separator: str, as_typed: Container[int]) -> None:
     """Trim text, and take off the apostrophe that guards it from a spreadsheet."""
     columns = [at for at in table.columns if table[at].dtype.kind == "O"]
     if not columns:

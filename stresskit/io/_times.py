@@ -27,6 +27,7 @@ _CLOCK = re.compile(
 _NOT_THE_DATE = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|t$")
 # Each is the zero of a count, and the seconds in one step of it.
 _COUNTS = {"unix_time": ("1970-01-01", 1), "excel_date": ("1899-12-30", 86400)}
+_DATES = [("date",), ("year", "month", "day"), ("year", "day_of_year")]
 _PARTS = {"hour": (23, 3600), "minute": (59, 60), "second": (60.999999, 1)}
 
 
@@ -40,20 +41,16 @@ def read_times(
         used.append(roles[role].settled(rows.name))
         return used[-1].name
 
-    has_day = {"year", "month", "day"} <= roles.keys() or {"year", "day_of_year"} <= roles.keys()
-    has_date = has_day or "date" in roles
-    if "time" in roles and not (has_date and _is_clock(rows.table[roles["time"].name])):
+    date = next((parts for parts in _DATES if set(parts) <= roles.keys()), ())
+    if "time" in roles and not (date and _is_clock(rows.table[roles["time"].name])):
         times = parse_times(rows, take("time"), date_order)
-    elif has_date:
-        if "date" in roles:
-            times = parse_times(rows, take("date"), date_order)
-        else:
-            parts = ["month", "day"] if {"month", "day"} <= roles.keys() else ["day_of_year"]
-            times = _from_calendar(rows, *map(take, ["year", *parts]))
+        _compare(rows, used[0].name, times, [roles[role].name for role in date], date_order)
+    elif date:
+        times = _dates(rows, list(map(take, date)), date_order)
         if (np.isnat(times) | (times == times.astype("M8[D]"))).all():
             clock = ["time"] if "time" in roles else ["hour_minute", *_PARTS]
             for role in filter(roles.__contains__, clock):
-                times = _later(times, _seconds(rows, role, take(role)))
+                times = _later(times, np.nan_to_num(_seconds(rows, role, take(role))))
     elif count := next((role for role in ("decimal_year", *_COUNTS) if role in roles), None):
         times = _from_count(rows, count, take(count))
     else:
@@ -61,6 +58,24 @@ def read_times(
     if hours := _hours_ahead(rows, used):
         times = _later(times, -3600 * hours)
     return pd.Series(times, rows.table.index).dt.tz_localize("UTC"), [part.name for part in used]
+
+
+def _dates(rows: Rows, columns: list[str], date_order: str | None) -> Times:
+    if len(columns) == 1:
+        return parse_times(rows, columns[0], date_order)
+    return _from_calendar(rows, *columns)
+
+
+def _compare(rows: Rows, used: str, times: Times, date: list[str], date_order: str | None) -> None:
+    """Warn if the columns of a `date` are further from the times than a time zone explains."""
+    if not date:
+        return
+    try:
+        days = _dates(Rows(rows.table, rows.name), date, date_order)
+    except ValueError:  # they only ride along, so they need not be readable
+        return
+    from_noon = (times - days) / np.timedelta64(1, "h") - 12
+    rows.disagree(np.abs(from_noon) > 26, date, [used], "a day or more")
 
 
 def _later(times: Times, seconds: Floats | float) -> Times:

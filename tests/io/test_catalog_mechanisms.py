@@ -78,16 +78,28 @@ def test_redundant_columns_are_compared(other):
     both = FIRST.join(other)
     pd.testing.assert_frame_equal(sk.read_catalog(both), both)
     both.loc[[7, 9], "rake"] -= np.sign(both["rake"]) * 15
-    with pytest.warns(UserWarning, match=rf"disagree .* in 2 of {len(both)} rows.*row 7 \(15°\)"):
+    with pytest.warns(UserWarning, match=rf"disagree .*15°\) in 2 of {len(both)} rows.*row 7"):
         pd.testing.assert_frame_equal(sk.read_catalog(both), both)
 
 
 def test_other_redundant_columns_are_compared():
-    with pytest.warns(UserWarning, match="dip_dir, dip, rake disagree"):
+    with pytest.warns(UserWarning, match="dip_dir, dip, rake and .* disagree"):
         sk.read_catalog(FIRST.assign(dip_dir=FIRST["strike"]))
     with pytest.warns(UserWarning, match="lon and longitude disagree"):
         sk.read_catalog(FIRST.assign(longitude=10, lon=11))
     sk.read_catalog(FIRST.assign(longitude=190, lon=-170, depth_km=1, depth_m=1000))
+
+
+def test_a_redundant_date_is_compared():
+    timed = FIRST.assign(time="2011-03-11 22:00", year=2011, month=3)
+    sk.read_catalog(timed.assign(day=12))  # the local date
+    with pytest.warns(UserWarning, match="year, month, day and time disagree"):
+        sk.read_catalog(timed.assign(day=14))
+
+
+def test_each_row_of_comcat_takes_the_contributor_that_it_has():
+    parts = FIRST[:50].add_prefix("us_Mww_np1_"), FIRST[40:].add_prefix("nc_np1_")
+    pd.testing.assert_frame_equal(sk.read_catalog(pd.concat(parts, axis=1))[list(FIRST)], FIRST)
 
 
 def test_repeated_names_are_the_second_plane():

@@ -229,6 +229,20 @@ def test_a_row_that_looks_like_a_comment_is_not_dropped_silently():
         assert len(read(CLEAN.replace("E2", "#2"))) == 2
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "line"),
+    [
+        ("strike,dip,rake\nx,y,z\n1,2,3\n", {}, 2),
+        ("strike,dip,rake\n1,2,3\nstrike,dip,rake\n1,2,3\n", {}, 3),
+        ("4,5,6\nstrike,dip,rake\n1,2,3\n", {}, 1),
+        ("x y 6\n1 2 3\n", {"columns": ["strike", "dip", "rake"]}, 1),
+    ],
+)
+def test_a_row_near_the_top_is_not_taken_for_a_title(text, options, line):
+    with pytest.raises(ValueError, match=f"line {line}: .*1 bad row"):
+        read(text, **options)
+
+
 def test_nothing_but_bad_rows_is_an_error_even_when_skipping():
     with pytest.raises(ValueError, match="none of the 2 rows"):
         read("strike,dip,rake\n1,100,3\n1,200,3\n", on_error="skip")

@@ -114,6 +114,10 @@ def test_bad_times(names, cells, message):
         times(names, cells)
 
 
+def test_a_date_is_kept_if_its_time_of_day_is_blank():
+    assert times("date;time", "2011-03-25;", "2011-03-26;10:00")[0] == pd.Timestamp("2011-03-25")
+
+
 def test_unknown_and_historical_times():
     first, *others = times("time", "1755-11-01 09:40", "", "NaT")
     assert (first.year, others) == (1755, [pd.NaT, pd.NaT])

@@ -100,6 +100,11 @@ def test_text_stays_text_and_is_never_a_formula(text, tmp_path):
     assert row[3] == "-3.0"
 
 
+def test_empty_text_is_not_a_blank(tmp_path):
+    catalog = random_catalog(0, count=2).assign(flag="", note=["", "x"])
+    pd.testing.assert_frame_equal(round_trip(catalog, tmp_path / "a.csv"), catalog)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_meca_is_the_identity(seed, tmp_path):
     catalog = random_catalog(seed, count=1 + 9 * seed)
