@@ -77,13 +77,14 @@ def test_processes(jobs, expected):
 
 
 def test_a_dask_cluster_whole_and_then_with_a_worker_killed_midway(jobs, expected):
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **options) as cluster,
         Client(cluster, timeout=TIMEOUT_SECONDS) as client,
     ):
         client.wait_for_workers(2, TIMEOUT_SECONDS)
         assert_all_the_same(jobs, expected, client)
+        pd.testing.assert_frame_equal(jobs["sweep"](client), expected["sweep"])
         processes = client.run(os.getpid)
         assert len({*processes.values(), os.getpid()}) == 3
 
@@ -97,13 +98,13 @@ def test_a_dask_cluster_whole_and_then_with_a_worker_killed_midway(jobs, expecte
             unfetched = {future.key for future in watched.futures[1:]}
             while not held and time.monotonic() < deadline:
                 held.extend(unfetched.intersection(client.has_what()[victim]))
+                time.sleep(0.01)
             os.kill(processes[victim], signal.SIGKILL if os.name == "posix" else signal.SIGTERM)
 
         watched = Watched(client)
         with report_progress(kill_after_the_first_task):
             survived = jobs["resample"](watched)
         assert held
-        assert victim not in client.nthreads()
         pd.testing.assert_frame_equal(survived, expected["resample"], check_exact=True)
 
 

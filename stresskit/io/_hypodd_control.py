@@ -64,8 +64,16 @@ class Control:
         self.fail(f"the file ends before {what}")
 
     def take_file(self, entry: str, *, blank: bool = False) -> None:
-        self.files[entry] = self.take(f"the name of the {entry} file", blank=blank).strip("'\"")
+        """The line's first word, unless it is quoted, or its blanks are part of a real path."""
+        text = self.take(f"the name of the {entry} file", blank=blank)
         self.line_of[entry] = self._line
+        paths = [base / text for base in (Path(), self.path.parent)]
+        in_folder = " " in os.path.dirname(text) and any(os.path.isdir(p.parent) for p in paths)
+        if quoted := re.match(r"""(["'])(.*?)\1""", text):
+            text = quoted[2]
+        elif text and not in_folder and not any(map(os.path.isfile, paths)):
+            text = text.split()[0]
+        self.files[entry] = text
 
     def take_list(self, what: str) -> tuple[list[float], str]:
         """The numbers that begin the next line, and the line."""

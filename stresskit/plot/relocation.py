@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from .._checks import check_number, require_columns
 from .._geo import Floats, LocalFrame
@@ -115,7 +115,9 @@ def convergence(result: Relocation, *, cluster: int | None = None, ax: Any = Non
     _plot_kinds(rms, history["iteration"], history, "rms_s", 1000)
     _plot_kinds(kept, history["iteration"], history, "kept", 100)
     rms.set(ylabel="Weighted RMS, ms", yscale="log")
-    rms.yaxis.set_major_formatter(ScalarFormatter())
+    rms.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    rms.yaxis.set_major_formatter("{x:g}")
+    rms.yaxis.set_minor_formatter("")
     kept.set(ylabel="Differential times kept, %", ylim=(0, 104))
     kept.legend(frameon=False)
     for each in rms, kept:

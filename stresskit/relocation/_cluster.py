@@ -48,7 +48,8 @@ class Cluster:
         self.problem, self.events, self.places = problem, events[order], places[order]
         self.places[:, 2] = np.maximum(self.places[:, 2], problem.model.top_km[0] + _BELOW_DATUM_KM)
         if problem.settings.start == "centroid":
-            self.places[:] = centroid(self.places)
+            free = problem.free[self.events, :3]
+            self.places = np.where(free, centroid(self.places), self.places)
         self.delay = np.zeros(len(events))
         self._index_equations(rows)
         self.live = np.arange(len(rows), dtype=np.int32)

@@ -75,35 +75,44 @@ def jackknife(
     *,
     leave_out: str = "station",
     only: Iterable[Any] | None = None,
+    groups: int | None = None,
     executor: Executor | None = None,
 ) -> Sensitivity:
     """Repeat a relocation without each "station", or each "event", in turn.
 
-    `only` names the stations or events to leave out, when all would take too long.
+    When that would take too long, `only` names the stations or events to leave out, or `groups`
+    deals them into so many groups, which are left out in turn.
 
-    Runs that share all stations but one scatter far less than the error of a position. The
-    standard errors therefore multiply that scatter by √(n − 1), for n stations. They are given
-    only when every station was left out.
+    Runs that share nearly all their stations scatter far less than the error of a position. The
+    standard errors therefore multiply that scatter by √(n − 1), for n runs. They are given only
+    when every station was left out.
     """
     check_choice("leave_out", leave_out, ["station", "event"])
     problem, solution = _parts(result)
     by_station = leave_out == "station"
     names = problem.stations.names if by_station else problem.events.names
     if by_station:
-        chosen = np.unique(problem.times.station[solution.fate == Fate.KEPT])
+        load = np.bincount(problem.times.station, solution.weight**2, len(names))
     else:
-        chosen = np.flatnonzero(solution.event_fate == Fate.KEPT)
+        load = (solution.event_fate == Fate.KEPT).astype(float)
+    chosen = np.flatnonzero(load)
     if only is not None:
-        wanted = [only] if isinstance(only, str) else list(only)
+        wanted = list(only) if isinstance(only, Iterable) and not isinstance(only, str) else [only]
         chosen = names.get_indexer(wanted)
         if (chosen < 0).any():
             raise ValueError(f"There is no {leave_out} {wanted[int(chosen.argmin())]!r}")
-    test = f"Leave out each {leave_out}"
-    work = partial(_without_station if by_station else _without_event, problem)
-    runs = _repeat(work, chosen.tolist(), executor, test)
-    varied = {"station" if by_station else "event_id": names[chosen]}
+
+    test, parts, left_out = f"Leave out each {leave_out}", list(chosen[:, None]), names[chosen]
+    if groups is not None and check_count("groups", groups, 2) < len(chosen):
+        heaviest_first = chosen[np.argsort(-load[chosen], kind="stable")]
+        parts = [heaviest_first[first::groups] for first in range(groups)]
+        test, left_out = f"Leave out each group of {leave_out}s", [list(names[p]) for p in parts]
+    work = partial(_without_stations if by_station else _without_events, problem)
+    runs = _repeat(work, parts, executor, test)
     inflate = _jackknife_factor if by_station and only is None else None
-    return _summarize(result, test, varied, runs, inflate)
+    return _summarize(
+        result, test, {"station" if by_station else "event_id": left_out}, runs, inflate
+    )
 
 
 def resample(
@@ -154,12 +163,14 @@ def _parts(result: Relocation) -> tuple[Problem, Solution]:
     return result._problem, result._solution
 
 
-def _without_station(problem: Problem, station: int) -> Run:
-    return _run(problem, problem.times.station == station)
+def _without_stations(problem: Problem, stations: NDArray[np.intp]) -> Run:
+    return _run(problem, np.isin(problem.times.station, stations))
 
 
-def _without_event(problem: Problem, event: int) -> Run:
-    return _run(problem, (problem.times.first == event) | (problem.times.second == event))
+def _without_events(problem: Problem, events: NDArray[np.intp]) -> Run:
+    return _run(
+        problem, np.isin(problem.times.first, events) | np.isin(problem.times.second, events)
+    )
 
 
 def _with_model(problem: Problem, model: VelocityModel) -> Run:

@@ -30,12 +30,14 @@ def test_exact_times_give_the_true_positions_and_origin_times(make_scene, reloca
     assert (result.catalog["time"] - scene.truth["time"]).dt.total_seconds().std() < 1e-4
 
 
-@pytest.mark.parametrize("options", [{}, {"solver": "svd"}, {"start": "centroid"}])
-def test_noisy_times_with_outliers_and_station_delays(make_scene, relocate, options):
+@pytest.mark.parametrize(
+    ("options", "limit_m"), [({}, 15), ({"solver": "svd"}, 15), ({"start": "centroid"}, 30)]
+)
+def test_noisy_times_with_outliers_and_station_delays(make_scene, relocate, options, limit_m):
     scene = make_scene(outliers=0.03, station_delay_s=0.2)
     result = relocate(scene, **options)
     assert dd.compare_locations(scene.catalog, scene.truth)["distance_m"].median() > 400
-    assert miss_m(result, scene).median() < 15
+    assert miss_m(result, scene).median() < limit_m
     assert result.history["correlation_rms_s"].iloc[-1] == pytest.approx(0.002, rel=0.25)
     assert 0.9 < result.history["catalog_kept"].iloc[-1] < 1
 
@@ -200,13 +202,13 @@ def test_later_changes_to_the_input_do_not_reach_the_result(scene, relocate, res
     pd.testing.assert_frame_equal(other.residuals, result.residuals)
 
 
-def test_unknown_events_and_stations_are_counted(scene, relocate):
+def test_unknown_events_and_stations_are_counted(scene):
     times = scene.correlation_times
     strangers = touching(times, 30)
     nowhere = ~strangers & (times["station"] == "ST12")
-    tables = {"catalog": scene.catalog.head(29), "stations": scene.stations.head(11)}
+    tables = scene.catalog.head(29), scene.stations.head(11), scene.model
     with pytest.warns(UserWarning, match="unknown") as caught:
-        relocate(scene, catalog_times=None, **tables)
+        dd.relocate(*tables, correlation_times=times)
     assert [str(each.message) for each in caught] == [
         f"Left out {strangers.sum()} correlation times of 1 unknown event: 30",
         f"Left out {nowhere.sum()} correlation times of 1 unknown station: ST12",

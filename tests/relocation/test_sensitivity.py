@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,14 @@ def test_a_run_is_the_relocation_without_that_event(scene, relocate, options, qu
     assert "east_error_m" not in test.events
 
 
+def test_groups_leave_out_every_station_once(scene, relocate, options, quick):
+    test = dd.jackknife(quick, groups=5)
+    assert sorted(test.runs["station"].sum()) == scene.stations["station"].tolist()
+    times = scene.catalog_times[~scene.catalog_times["station"].isin(test.runs["station"][1])]
+    expected = relocate(scene, catalog_times=times, **options).catalog
+    assert_allclose(test.locations.query("run == 1")[PLACE], expected[PLACE], atol=1e-9)
+
+
 def test_standard_deviations_are_about_each_events_mean(quick):
     test = dd.jackknife(quick, only=["ST01", "ST05", "ST09"])
     depth_m = 1000 * test.locations.pivot(index="run", columns="event_id", values="depth_km")
@@ -48,7 +57,8 @@ def test_standard_deviations_are_about_each_events_mean(quick):
 
 
 @pytest.mark.parametrize(
-    "method", [dd.jackknife, lambda result: dd.resample(result, bootstrap=20, seed=0)]
+    "method",
+    [dd.jackknife, partial(dd.jackknife, groups=10), partial(dd.resample, bootstrap=20, seed=0)],
 )
 def test_standard_errors_match_the_true_errors(make_scene, relocate, options, method):
     scene = make_scene(40, stations=20)

@@ -114,10 +114,6 @@ def test_times_and_angles_match_hypodd(outside_data):
     assert np.abs(last_step).max() < 0.015
     for phase, angle, time in ("P", 7, 9), ("S", 8, 10):
         rays = model.trace(table[5], depth + last_step, phase=phase)
-        print(
-            np.abs(rays["travel_time_s"] - table[time]).max(),
-            np.abs(rays["takeoff"] - table[angle]).max(),
-        )
         assert np.abs(rays["travel_time_s"] - table[time]).max() < 1e-3
         assert np.abs(rays["takeoff"] - table[angle]).max() < 0.3
 
