@@ -11,7 +11,7 @@ from stresskit.plot._style import GREY, INK, group_color
 from stresskit.segmentation._ordering import Ordering
 from stresskit.stress._faults import FEWEST_EVENTS
 
-from ._live import Picture, Pointer
+from ._live import Picture, Pointer, Status
 from ._text import place_text
 
 _GRIP = 0.02  # how near a boundary a press must be, as a share of the axis
@@ -26,9 +26,11 @@ class CurveEditor:
     Its owner keeps `line` and `cuts` up to date, and is told of edits by ``on_edit(cuts)``.
     """
 
-    def __init__(self, line: Ordering, on_edit: Callable[[list[int]], None]) -> None:
+    def __init__(
+        self, line: Ordering, on_edit: Callable[[list[int]], None], status: Status
+    ) -> None:
         self.picture = Picture(490, 270, alt="The cumulative misfit curve", layout="none")
-        self.line, self._on_edit = line, on_edit
+        self.line, self._on_edit, self._status = line, on_edit, status
         self.cuts: list[int] = []
         self._ax = self.picture.figure.add_axes((0.125, 0.15, 0.81, 0.76))
         self._framed: tuple[Ordering, float] | None = None
@@ -93,22 +95,25 @@ class CurveEditor:
         elif nearest is not None:
             self._held, self._grip_offset = self.cuts.index(nearest), nearest - pointer.x
         elif pointer.kind == "down" and not on_top:
-            number = int(np.searchsorted(self.cuts, pointer.x))
-            edges = [0, *self.cuts, len(self.line.rows)]
-            cut = self._allowed(pointer.x, edges[number], edges[number + 1])
+            self._add(pointer.x)
+
+    def _add(self, x: float) -> None:
+        number = int(np.searchsorted(self.cuts, x))
+        edges = [0, *self.cuts, len(self.line.rows)]
+        if (cut := self._allowed(x, edges[number], edges[number + 1])) is None:
+            self._status.say(f"No room for a boundary: a segment needs {FEWEST_EVENTS} events.")
+        else:
             self._on_edit(sorted([*self.cuts, cut]))
             self._held, self._grip_offset = number, 0.0
 
     def _move(self, number: int, x: float) -> None:
         edges = [0, *self.cuts, len(self.line.rows)]
         cut = self._allowed(x, edges[number], edges[number + 2])
-        if cut != self.cuts[number]:
+        if cut is not None and cut != self.cuts[number]:
             self._on_edit([*self.cuts[:number], cut, *self.cuts[number + 1 :]])
 
-    def _allowed(self, x: float, start: int, stop: int) -> int:
+    def _allowed(self, x: float, start: int, stop: int) -> int | None:
         """The cut nearest to `x` that splits no tie and leaves enough events on each side."""
         cuts = self.line.cuts
         cuts = cuts[(cuts >= start + FEWEST_EVENTS) & (cuts <= stop - FEWEST_EVENTS)]
-        if len(cuts) == 0:
-            raise ValueError(f"No room for a boundary: a segment needs {FEWEST_EVENTS} events")
-        return int(cuts[np.abs(cuts - x).argmin()])
+        return int(cuts[np.abs(cuts - x).argmin()]) if len(cuts) else None

@@ -27,6 +27,7 @@ The next cell gets the answer from an `Answer` trait, or after ``self._worker.wa
 import io
 import threading
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
@@ -148,7 +149,9 @@ class Picture(anywidget.AnyWidget):
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
 
     def _publish(self) -> None:
-        self.png = png_bytes(PIL.Image.fromarray(np.asarray(self._canvas.buffer_rgba())))
+        self.png = png_bytes(
+            PIL.Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        )
 
     def __repr__(self) -> str:
         return f"Picture({self.alt!r})"
@@ -156,7 +159,7 @@ class Picture(anywidget.AnyWidget):
 
 def png_bytes(image: PIL.Image.Image) -> bytes:
     buffer = io.BytesIO()
-    image.save(buffer, "png", compress_level=1)
+    image.save(buffer, "png", compress_type=zlib.Z_RLE)  # twice as quick as any other way
     return buffer.getvalue()
 
 
@@ -218,6 +221,7 @@ class Worker:
         self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
         self._awaited = False
+        self._failure: str | None = None  # its last error, which its next job clears
 
     def submit(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
         """Run ``show(work())``, saying `busy` meanwhile. Errors of either go to the status line."""
@@ -225,7 +229,7 @@ class Worker:
             self._waiting = _Job(work, show, busy)
             self._changed.notify_all()
             if self._thread is None:
-                self._thread = threading.Thread(target=self._run, name="widget", daemon=True)
+                self._thread = threading.Thread(target=self._run, name="widget", daemon=False)
                 self._thread.start()
 
     def refine(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
@@ -260,7 +264,14 @@ class Worker:
                     self._thread, self._awaited = None, False
                     self._changed.notify_all()
                     return
-            self._status.guard(self._do)(job)
+            if self._failure == self._status.text:
+                self._status.say()
+            try:
+                self._failure = None
+                self._do(job)
+            except Exception as error:
+                self._status.fail(error)
+                self._failure = self._status.text
 
     def _do(self, job: _Job) -> None:
         start = reported = time.monotonic()
@@ -268,7 +279,8 @@ class Worker:
         def report(label: str, done: int, total: int | None) -> None:
             nonlocal reported
             now = time.monotonic()
-            if self.overtaken and (job.refines or now - start > _PATIENCE_SECONDS):
+            dropped = self.overtaken and (job.refines or now - start > _PATIENCE_SECONDS)
+            if dropped or not threading.main_thread().is_alive():  # or Python is exiting
                 raise _Superseded
             if now - reported > _PATIENCE_SECONDS:
                 reported = now

@@ -67,14 +67,19 @@ class MapCanvas:
 
     @property
     def view(self) -> View:
-        """What the browser shows, with a margin. Until it has told, the size is a guess."""
+        """What the browser shows, with a margin."""
+        view = self._exact_view()
+        return replace(view, width=view.width * _MARGIN, height=view.height * _MARGIN)
+
+    def _exact_view(self) -> View:
+        """Until the browser has told, the size is a guess."""
         (latitude, longitude), box = self.map.center, self.map
         view = replace(self._first_view, longitude=longitude, latitude=latitude, zoom=box.zoom)
         if box.right > box.left and box.bottom > box.top:
             # Two displays of one map report the box around both, which may be vast.
             width, height = np.minimum([box.right - box.left, box.bottom - box.top], 2000)
             view = replace(view, width=float(width), height=float(height))
-        return replace(view, width=view.width * _MARGIN, height=view.height * _MARGIN)
+        return view
 
     def show(self, view: View, events: Image.Image) -> None:
         _place(self.events, view, events)
@@ -89,7 +94,22 @@ class MapCanvas:
             middle = (min(vertices)[0] + max(vertices)[0]) / 2
             shift = round(float(longitude_near(middle, self.view.longitude)) - middle)
             shapes[kind] = [(longitude + shift, latitude) for longitude, latitude in vertices]
+            self._bring_into_view(shapes[kind])
         self._write_shapes(shapes)
+
+    def _bring_into_view(self, vertices: list[Vertex]) -> None:
+        longitude, latitude = np.transpose(vertices)
+        view = self._exact_view()
+        right, down = view.pixels(longitude, latitude)
+        if (
+            right.max() < 0
+            or down.max() < 0
+            or right.min() > view.width
+            or down.min() > view.height
+        ):
+            view = View.fitting(longitude, latitude, view.width, view.height)
+            with self.map.hold_sync():
+                self.map.center, self.map.zoom = (view.latitude, view.longitude), view.zoom
 
     def _write_shapes(self, shapes: dict[str, list[Vertex]]) -> None:
         self._shapes = shapes

@@ -75,7 +75,7 @@ class MapSelector(Panel):
             polygons=self._selects,
         )
         self._filters = {
-            name: RangeFilter(catalog[column], label)
+            name: RangeFilter(catalog[column], label, self._status)
             for name, (column, label) in _FILTERS.items()
             if self._selects and column in catalog and _has_range(catalog[column])
         }

@@ -9,7 +9,7 @@ import traitlets
 
 from stresskit._checks import check_number
 
-from ._live import move_slider
+from ._live import Status, move_slider
 
 
 class RangeFilter(ipywidgets.VBox):
@@ -17,7 +17,7 @@ class RangeFilter(ipywidgets.VBox):
 
     value = traitlets.Any(None, allow_none=True)
 
-    def __init__(self, values: pd.Series, label: str) -> None:
+    def __init__(self, values: pd.Series, label: str, status: Status) -> None:
         super().__init__(layout={"flex": "1 1 120px"})
         self.add_class("sk-filter")
         self._label, self._is_time = label, pd.api.types.is_datetime64_any_dtype(values)
@@ -37,7 +37,7 @@ class RangeFilter(ipywidgets.VBox):
         )
         self._text = ipywidgets.HTML()
         self.children = self._text, self._slider
-        self._slider.observe(self._follow_slider, "value")
+        self._slider.observe(status.guard(self._follow_slider), "value")
         self._show()
 
     def _at(self, position: int) -> Any:

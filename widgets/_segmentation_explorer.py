@@ -113,11 +113,11 @@ class SegmentationExplorer(Panel):
     def _build(self) -> None:
         guard = self._status.guard
         self._menu = OrderMenu(self)
-        self._editor = CurveEditor(self._line, self._follow_edit)
+        self._editor = CurveEditor(self._line, self._follow_edit, self._status)
         self._editor.picture.on_pointer(guard(self._editor.follow), cursor="col-resize")
         self._tests, self._table = ipywidgets.HTML(), ipywidgets.HTML()
         search = button("Find boundaries", self._start_search, "It needs no reference tensor")
-        clear = button("Clear", partial(setattr, self, "boundaries", []))
+        clear = button("Clear", guard(partial(setattr, self, "boundaries", [])))
         hint = ipywidgets.HTML(caption(_HINT))
         curve = ipywidgets.VBox([row(self._menu, search, clear), self._editor.picture, hint])
         title = ipywidgets.HTML('<div class="sk-title">Reference tensor</div>')

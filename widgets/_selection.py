@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from stresskit._checks import check_number
-from stresskit._geo import Floats, longitude_near
+from stresskit._geo import Floats
 
 from ._map_view import Vertex
 
@@ -63,7 +63,9 @@ def unwrapped(polygon: list[Vertex]) -> list[Vertex]:
 def inside_polygon(catalog: pd.DataFrame, polygon: list[Vertex]) -> Mask:
     """Which events lie in a polygon or on its edges, which are straight in degrees."""
     outline = shapely.Polygon(unwrapped(polygon))
-    longitude = longitude_near(optional_numbers(catalog, "longitude"), outline.bounds[0] + 180)
+    longitude = optional_numbers(catalog, "longitude")
+    # As in `polygon_code` to the last bit, so that both agree on events that lie on an edge.
+    longitude = longitude - (longitude - outline.bounds[0]) // 360 * 360
     return shapely.intersects_xy(outline, longitude, optional_numbers(catalog, "latitude"))
 
 

@@ -92,12 +92,13 @@ class StressExplorer(Panel):
         draw_pt_key(self._ax)
         self._summary = ipywidgets.HTML('<div class="sk-verdict sk-empty">Inverting…</div>')
         self._pin = button("Pin", guard(self.pin), "Keep this result, to compare with the next")
-        self._unpin = button("Unpin", partial(setattr, self, "pinned", None))
+        self._unpin = button("Unpin", guard(partial(setattr, self, "pinned", None)))
         self._anyway = button("Invert them all", guard(self._invert_all))
         both = ipywidgets.Checkbox(
             description="Linear method too", indent=False, layout={"width": "auto"}
         )
-        traitlets.link((self, "linear"), (both, "value"))
+        traitlets.dlink((self, "linear"), (both, "value"))
+        both.observe(guard(lambda change: self.set_trait("linear", change.new)), "value")
         self._show_buttons(Report(self.window.selection))
         choice = [self.window] if self.map is None else [self.map, self.window]
         answer = self._picture, self._summary, row(self._pin, self._unpin, self._anyway, both)
@@ -144,14 +145,16 @@ class StressExplorer(Panel):
 
     def _show(self, report: Report) -> None:
         pinned, exact = self.pinned, report.exact
-        if not report.quick:
-            self._report = report
-            self.set_trait("result", exact)
-            self.set_trait("linear_result", report.linear)
-        with self._picture.overlay():
-            draw_report(self._ax, report, pinned)
-        self._summary.value = report_html(report, pinned)
-        self._show_buttons(report)
+        try:
+            self._summary.value = report_html(report, pinned)
+            with self._picture.overlay():
+                draw_report(self._ax, report, pinned)
+            self._show_buttons(report)
+        finally:
+            if not report.quick:
+                self._report = report
+                self.set_trait("linear_result", report.linear)
+                self.set_trait("result", exact)
         if report.quick:
             busy = f"Inverting {len(report.events):,} events…"
             self._worker.refine(partial(_full_report, report.events, self.linear), self._show, busy)

@@ -90,6 +90,24 @@ def test_a_new_shape_replaces_the_old_one_of_its_kind(arc):
     assert (selector.polygon, selector.profile, len(selector.selection)) == ([], None, len(arc))
 
 
+def test_a_polygon_that_is_set_out_of_sight_is_brought_into_view(arc):
+    selector = MapSelector(arc)
+    first = selector._canvas.map.center
+    selector.polygon = box(175, 185)
+    assert selector._canvas.map.center == first
+    selector.polygon = box(130, 140, 30, 40)
+    assert selector._canvas.map.center == pytest.approx([35, 135], abs=1)
+
+
+def test_an_error_in_a_users_callback_is_shown(arc):
+    selector = MapSelector(arc)
+    selector._worker.wait()
+    selector.observe(lambda change: 1 / 0, "selection")
+    selector._filters["depth_range_km"]._slider.value = (5, 20)
+    selector._worker.wait()
+    assert selector._status.text == "ZeroDivisionError: division by zero"
+
+
 def test_filters(arc, run_code):
     catalog = arc.assign(depth_km=arc["depth_km"].mask(arc.index == 100))
     selector = MapSelector(catalog)

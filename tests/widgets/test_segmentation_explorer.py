@@ -41,7 +41,8 @@ def test_boundaries_are_added_dragged_and_removed(explorer, on_curve):
     assert explorer.boundaries == [180, 185]
     on_curve(down=(20, 1), up=(39, 1))  # it stops five events short of its neighbour
     assert explorer.boundaries == [182.5, 185]
-    on_curve(down=(27.4, 1))
+    explorer._worker.wait()
+    on_curve(down=(27.4, 1), up=(27.4, 1))
     assert "No room for a boundary" in explorer._status.text
     on_curve(double=(25, 1))
     on_curve(down=(30, 0.95 * explorer._editor._ax.get_ylim()[1]))

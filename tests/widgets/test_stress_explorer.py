@@ -7,7 +7,7 @@ import pytest
 from matplotlib.artist import Artist
 
 import stresskit as sk
-from stresskit.widgets import MisfitExplorer, SegmentationExplorer, StressExplorer
+from stresskit.widgets import MisfitExplorer, SegmentationExplorer, StressExplorer, TensorPicker
 
 ACROSS_180 = [(178, 50), (-178, 50), (-178, 53), (178, 53)]
 NORTH, EAST = sk.StressTensor((0, 0), (90, 0), 0.5), sk.StressTensor((90, 0), (0, 0), 0.5)
@@ -122,34 +122,34 @@ def test_a_bad_catalogue_is_refused_at_once(arc):
         StressExplorer(arc.assign(dip=120))
 
 
-def test_nothing_leaks_over_500_updates_or_after_closing(arc):
-    def count_widgets():
-        return len(ipywidgets.widgets.widget._instances)
+def count_widgets():
+    return len(ipywidgets.widgets.widget._instances)
 
-    def settled_artists():
-        for panel in panels:
-            panel._worker.wait()
-        return [len(picture.figure.findobj(Artist)) for picture in pictures]
+
+def test_nothing_leaks_over_500_updates(arc):
+    explorer, picker = StressExplorer(arc.iloc[:28]), TensorPicker()
 
     def update(number):
-        stress.window.value = (number % 20, number % 20 + 8)
-        turned = sk.StressTensor((number % 20, 0), (0, 90), 0.5)
-        segments.picker.value = misfit.picker.value = turned
+        explorer.window.value = (number % 20, number % 20 + 8)
+        picker.value = sk.StressTensor((number, 0), (0, 90), 0.5)
 
-    at_first, events = count_widgets(), arc.iloc[::9]
-    apps = stress, segments, misfit = (
-        StressExplorer(events),
-        SegmentationExplorer(events),
-        MisfitExplorer(),
-    )
-    panels = [*apps, segments.picker, misfit.picker]
-    pictures = [panel._picture for panel in panels if panel is not segments]
+    def census():
+        for panel in (explorer, explorer.map, picker):
+            panel._worker.wait()
+        artists = [len(panel._picture.figure.findobj(Artist)) for panel in (explorer, picker)]
+        return artists, count_widgets(), len(explorer.map._canvas.map.layers), plt.get_fignums()
+
     update(0)
-    artists, widgets = settled_artists(), count_widgets()
+    at_first = census()
     for number in range(1, 501):
         update(number)
-    assert (settled_artists(), count_widgets()) == (artists, widgets)
-    assert not plt.get_fignums()
-    for app in apps:
-        app.close()
+    assert census() == at_first
+
+
+@pytest.mark.parametrize("make", [StressExplorer, SegmentationExplorer, lambda _: MisfitExplorer()])
+def test_closing_an_app_releases_every_widget(arc, make):
+    at_first = count_widgets()
+    app = make(arc.iloc[:10])
+    assert app.result is not None
+    app.close()
     assert count_widgets() == at_first
