@@ -17,8 +17,8 @@ from ._geometry import Geometry
 def phase_noise(coherence: ArrayLike, *, looks: float = 1, method: str = "bound") -> Floats:
     """Standard deviation of the phase in radians, for an average of `looks` independent pixels.
 
-    ``"bound"`` is the Cramér–Rao bound (4.41), which is too hopeful at few looks. ``"exact"``
-    integrates the distribution of the phase, and so never exceeds the π/√3 of pure noise.
+    ``"bound"`` is the Cramér–Rao bound (4.41): too hopeful at few looks, and without limit as
+    coherence vanishes. ``"exact"`` integrates the distribution of the phase.
 
     >>> [round(float(np.degrees(phase_noise(0.64, looks=5, method=m)))) for m in ("bound", "exact")]
     [22, 28]
@@ -59,8 +59,8 @@ class ErrorBudget(Displayed):
 
     def _summary(self) -> dict[str, str]:
         return {
-            "Height error": f"{self.height_m:.3g} m",
-            "Displacement error": f"{1000 * self.displacement_m:.3g} mm",
+            "Height error": f"{self.height_m:,.1f} m",
+            "Displacement error": f"{1000 * self.displacement_m:,.1f} mm",
         }
 
     def _details(self) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from .._compile import kernel
 from .._progress import progress
@@ -52,10 +51,19 @@ def _residues_by_patch(residues: NDArray[np.int8]) -> NDArray[np.intp]:
 
 def trusted(amplitude: NDArray[np.float32], weight: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Where the filter found fringes and the coherence is not negligible."""
-    expected = ndimage.uniform_filter(weight, 3)
-    surplus = ndimage.uniform_filter(amplitude - np.float32(_SIGNAL_SHARE) * expected, 5)
-    share = ndimage.uniform_filter((weight > 0).astype(np.float32), 3)
-    return (surplus > 0) & (expected > _LEAST_COHERENCE * share)
+    found = _box_sum(amplitude - np.float32(_SIGNAL_SHARE) * weight, 2) > 0
+    return found & (_box_sum(weight - np.float32(_LEAST_COHERENCE) * (weight > 0), 1) > 0)
+
+
+def _box_sum(image: NDArray[np.float32], reach: int) -> NDArray[np.float32]:
+    """Sums over small squares, several times quicker than scipy's general filter."""
+    for _ in range(2):
+        total = image.copy(order="K")
+        for shift in range(1, reach + 1):
+            total[shift:] += image[:-shift]
+            total[:-shift] += image[shift:]
+        image = total.T
+    return image
 
 
 def cheapest_flow(

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import linalg
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from .._checks import check_level
@@ -12,9 +15,11 @@ from .._optional import require
 from .._progress import progress
 from ._arrays import Floats
 from ._mogi_search import Problem
+from ._observations import Observations
 
-_SAMPLE_POINTS = 1200
-_BINS = 2000
+_NOISE_POINTS, _PAIR_POINTS = 280, 1500
+_SHARES = 1 / (1 + np.geomspace(1e-4, 30, 40))
+_EVIDENCE = 7  # the fall in deviance that shows correlation: about the 1% level
 
 
 def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, float]:
@@ -33,36 +38,60 @@ def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, float]
     unknowns = len(size) + sum(table.ramp_terms for table in problem.tables)
     variance = np.zeros(len(size))
     for table, part in zip(problem.tables, problem.parts, strict=True):
-        noise = np.mean(residual[part] ** 2) / max(1 - unknowns / len(residual), 1 / len(residual))
-        independent = np.sum(influence[:, part] ** 2, axis=1)
-        shared = 0.0 if table.gnss else _shared(table.place, residual[part], influence[:, part])
+        own = np.mean(residual[part] ** 2) / (1 - unknowns / len(residual))
+        shared = 0.0
+        if noise := _correlated_noise(table, residual[part], jacobian[:, part]):
+            own, share, length = noise
+            shared = own * share * _pair_terms(table.place, influence[:, part], length)
         stated = 0.0 if table.sigma is None else np.mean((table.scale * table.sigma) ** 2)
-        variance += max(noise, stated) * independent + noise * shared
+        variance += max(own, stated) * np.sum(influence[:, part] ** 2, axis=1) + shared
     factor = max(float(np.max(variance / np.diag(plain))), 1e-30)
     return factor * plain / np.outer(size, size), factor
 
 
-def _shared(place: Floats, residual: Floats, influence: Floats) -> Floats | float:
-    """What pairs of points add to the variances, if their correlation falls off exponentially."""
-    count = len(residual)
-    chosen = np.random.default_rng(0).permutation(count)[:_SAMPLE_POINTS]
-    distance = pdist(place[:, chosen].T)
-    if len(chosen) < 10 or not distance.any() or not residual[chosen].any():
-        return 0.0
-    values = residual[chosen] / np.sqrt(np.mean(residual[chosen] ** 2))
-    bins = (distance * (_BINS / distance.max())).astype(int)
-    products = np.bincount(bins, squareform(np.outer(values, values), checks=False))
-    lengths = np.geomspace(1, _BINS / 2, 40)
-    shapes = np.exp(-np.arange(len(products)) / lengths[:, None])
-    match, norm = shapes @ products, shapes**2 @ np.bincount(bins) + 1e-9
-    significance = match / np.sqrt(norm)
-    best = significance.argmax()
-    if significance[best] < 4:
-        return 0.0
-    correlation = squareform(min(match[best] / norm[best], 1.0) * shapes[best][bins])
-    sampled = influence[:, chosen]
-    pairs = np.sum(sampled @ correlation * sampled, axis=1)
-    return np.maximum(pairs, 0) * (count / len(chosen)) ** 2
+def _correlated_noise(
+    table: Observations, residual: Floats, jacobian: Floats
+) -> tuple[float, float, float] | None:
+    """Variance, the share of it that falls off as exp(−distance / length), and length; or None.
+
+    The fit absorbs the longest waves of the noise. Restricted maximum likelihood allows for that,
+    by judging only what no source or ramp could explain.
+    """
+    if table.gnss or len(residual) < len(jacobian) + 30:
+        return None
+    chosen = _in_pairs(table.place)
+    design = np.vstack([jacobian, table.ramp_basis * table.scale])[:, chosen]
+    free = linalg.null_space(design / (np.linalg.norm(design, axis=1, keepdims=True) + 1e-150))
+    left, distance = residual[chosen] @ free, squareform(pdist(table.place[:, chosen].T))
+    if not (left.any() and distance.any()):
+        return None
+    best, least = None, len(left) * np.log(np.mean(left**2)) - _EVIDENCE
+    for length in np.geomspace(np.quantile(distance[distance > 0], 0.003), distance.max(), 6):
+        values, vectors = linalg.eigh(free.T @ np.exp(-distance / length) @ free, driver="evd")
+        spectra = 1 + np.outer(_SHARES, values - 1)
+        variances = np.mean((left @ vectors) ** 2 / spectra, axis=1)
+        deviance = np.log(spectra).sum(axis=1) + len(left) * np.log(variances)
+        if deviance[k := deviance.argmin()] < least:
+            best, least = (variances[k], _SHARES[k], length), deviance[k]
+    return best
+
+
+def _in_pairs(place: Floats) -> NDArray[np.intp]:
+    """A sample of points, half of them the neighbours of others, to show short distances too."""
+    order = np.random.default_rng(0).permutation(place.shape[1])
+    if len(order) <= _NOISE_POINTS:
+        return order
+    centers = place[:, order[: _NOISE_POINTS // 4]].T
+    neighbors = KDTree(place.T, balanced_tree=False).query(centers, [2])[1]
+    return np.union1d(order[: 3 * _NOISE_POINTS // 4], neighbors)
+
+
+def _pair_terms(place: Floats, influence: Floats, length: float) -> Floats:
+    """What pairs of different points add to each parameter's variance, from a sample of them."""
+    chosen = np.random.default_rng(0).permutation(place.shape[1])[:_PAIR_POINTS]
+    correlation = squareform(np.exp(-pdist(place[:, chosen].T) / length))
+    pairs = np.sum(influence[:, chosen] @ correlation * influence[:, chosen], axis=1)
+    return pairs * (place.shape[1] / len(chosen)) ** 2
 
 
 @dataclass(frozen=True, repr=False, eq=False)

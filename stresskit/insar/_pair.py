@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
+from scipy import fft, ndimage
 
 from .._checks import check_number
 from .._display import Displayed
@@ -179,9 +179,16 @@ def _process(
 ) -> tuple[NDArray[Any], NDArray[Any], Unwrapped]:
     images = pair.reference, pair.secondary
     fringes = interferogram(*images, looks=looks, remove=remove)
-    window = 1 if math.prod(window_shape("looks", looks)) >= 4 else 3
+    count = math.prod(window_shape("looks", looks))
+    window = 1 if count >= 4 else 3
     quality = coherence(*images, looks=looks, window=window, remove=remove)
-    return fringes, quality, unwrap(fringes, quality)
+    unwrapped = unwrap(fringes, quality)
+    # A component spills a pixel or two into noise. Knowing the looks, we can tell: pure noise
+    # measures 0.89 / √N, and its mean over nine pixels stays under 1.35 / √N.
+    shore = ndimage.binary_dilation((unwrapped.components == 0) & has_data(fringes), iterations=3)
+    level = ndimage.uniform_filter(np.nan_to_num(quality), 3) * math.sqrt(count) * window
+    unwrapped.components[shore & (level < 1.35)] = 0
+    return fringes, quality, unwrapped
 
 
 def _deformation(pair: Pair, remove: Floats, looks: Window) -> Deformation:

@@ -15,6 +15,7 @@ from ._raster import PixelSize, Raster, pixel_positions
 
 UNIT_COLUMNS = ["unit_east", "unit_north", "unit_up"]
 GNSS_COLUMNS = ["eastward_m", "northward_m", "upward_m"]
+_FULL_CELL = 8
 
 
 def to_points(
@@ -86,8 +87,9 @@ def quadtree(
     """Thin a scene to the means of square cells, small where the ground moves unevenly.
 
     The cell whose mean hides the most variation is quartered, until there would be more than
-    `max_points` or none has a standard deviation above `tolerance_m`. `count` and `size_km`
-    describe the cells. `sigma_m` is averaged, not divided by √count: neighbours share their noise.
+    `max_points`, or each has under 8 points or a standard deviation within `tolerance_m`. `count`
+    and `size_km` describe the cells. Neighbours share their noise, so `sigma_m` is averaged, not
+    divided by √count; only cells of under 8 points lose `weight`, in proportion.
     """
     require_columns(points, ["los_m"], "scene")
     max_points = check_count("max_points", max_points, 1)
@@ -104,7 +106,9 @@ def quadtree(
     if "longitude" in numeric:
         numeric = numeric.assign(longitude=continuous_longitude(numeric["longitude"]))
     means = numeric.groupby(number).mean().reset_index(drop=True)
-    return means.assign(count=np.bincount(number), size_km=[size for _, size in cells])
+    count = np.bincount(number)
+    weight = means.get("weight", 1.0) * np.minimum(count / _FULL_CELL, 1)
+    return means.assign(weight=weight, count=count, size_km=[size for _, size in cells])
 
 
 def _split_cells(
@@ -115,7 +119,8 @@ def _split_cells(
 
     def add(members: NDArray[np.intp], center: Floats, size: float) -> None:
         variance = values[members].var()
-        divisible = variance > tolerance**2 and size > 1e-6  # points may coincide
+        # The least size ends the splitting of points that coincide.
+        divisible = len(members) >= _FULL_CELL and variance > tolerance**2 and size > 1e-6
         hidden = variance * len(members) if divisible else 0.0
         heapq.heappush(leaves, (-hidden, members[0], members, center, size))
 

@@ -109,7 +109,8 @@ def _min_cost(
     """The denoised phase, its cycles, and its regions. Arrays go early, to spare memory."""
     weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
     surface, amplitude = denoise(_wrapped(phase, valid), weight, charges)
-    tied, bridged = valid & trusted(amplitude, weight), valid | (amplitude > _BRIDGE_AMPLITUDE)
+    tied = valid & trusted(amplitude, weight)
+    bridged = valid | (amplitude > _BRIDGE_AMPLITUDE)
     del weight
     jumps = _jumps(surface)
     cost = link_costs(jumps, surface, amplitude, bridged)

@@ -110,8 +110,8 @@ def _opened(file: Path) -> Iterator[Any]:
         advice = "It may be cut short, or not of the size that its header states"
         if "not recognized" in str(error):
             advice = (
-                "ISCE and ROI_PAC files need their .xml or .rsc beside them, with the size in it; "
-                "GAMMA's are read by read_gamma"
+                "ISCE and ROI_PAC files need their .xml or .rsc beside them, stating the size, in "
+                "plain ASCII without a byte-order mark; GAMMA's are read by read_gamma"
             )
         reason = str(error.__cause__ or error).rstrip(".")
         raise ValueError(f"{file.name} cannot be read as a raster: {reason}. {advice}") from error

@@ -21,7 +21,7 @@ _SHADE = 0.8  # of grey over incoherent ground
 _NO_DATA = "0.88"
 MOTION = colormaps["RdBu_r"].with_extremes(bad=_NO_DATA)
 TOWARD = "Toward the satellite, mm"
-_LOOKUP_PIXELS = 300
+_LOOKUP_PIXELS = 250
 Extent = tuple[float, float, float, float]
 
 
@@ -93,8 +93,12 @@ class Lookup:
             for a, b, n in zip(low, high, counts, strict=True)
         )
         pixels = np.stack(np.meshgrid(x, y), axis=-1)
-        distance, nearest = tree.query(pixels, p=np.inf, distance_upper_bound=reach.max())
-        self._index = np.where(distance <= np.append(reach, 0)[nearest], nearest, len(place))
+        # Beside a small cell, the nearest centre need not be that of the cell that reaches here.
+        ranks = list(range(1, 7 if np.ptp(reach) else 2))
+        distance, nearest = tree.query(pixels, ranks, p=np.inf, distance_upper_bound=reach.max())
+        inside = distance <= np.append(reach, 0)[nearest]
+        first = np.take_along_axis(nearest, inside.argmax(axis=-1, keepdims=True), -1)[..., 0]
+        self._index = np.where(inside.any(axis=-1), first, len(place))
         self.extent: Extent = low[0], high[0], low[1], high[1]
 
     def draw(self, ax: Axes, metres: ArrayLike, limit: float) -> AxesImage:

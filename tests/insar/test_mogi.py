@@ -97,7 +97,7 @@ def test_quadtree_keeps_the_mean_and_crowds_at_the_source():
     near = np.hypot(cells.east_km - 1, cells.north_km + 2) < 4
     assert cells.size_km[near].mean() < cells.size_km[~near].mean() / 2
     assert len(insar.quadtree(points, tolerance_m=0.01)) < 100
-    assert len(insar.quadtree(pd.concat([points[:1].assign(los_m=k) for k in range(5)]))) == 1
+    assert len(insar.quadtree(pd.concat([points[:1].assign(los_m=k) for k in range(9)]))) == 1
 
 
 def test_points_from_a_projected_raster_know_their_degrees():

@@ -55,6 +55,17 @@ def test_two_and_three_passes_agree_within_their_noise():
         assert (found.depth_km, found.volume_change_m3) == pytest.approx((2, 1.46e6), rel=0.03)
 
 
+def test_a_small_coherent_patch_is_enough_for_the_depth():
+    row, column = np.indices(DEM.shape)
+    lava = np.hypot(row - 162, column - 185) < 60
+    result = insar.two_pass(simulate(1, sources=SOURCE, coherence=0.62 * lava), DEM)
+    measured, share = np.isfinite(result.displacement_m), insar.multilook(lava, 3)
+    assert measured[share == 1].mean() > 0.98
+    assert measured[share == 0].sum() < 0.08 * measured.sum()
+    points = insar.to_points(result.displacement_m, insar.ERS1.line_of_sight, pixel_m=75)
+    assert insar.fit_mogi(points).source.depth_km == pytest.approx(2, rel=0.1)
+
+
 @pytest.mark.parametrize("error", [-13.3, 0.0, 7.8])
 def test_the_baseline_is_found_within_a_step(error):
     pair = simulate(180, coherence=0.5)
