@@ -49,6 +49,12 @@ class FamilyExplorer(Panel):
         self._lay_out_figure(title)
         self._summary = ipywidgets.HTML()
         self._arrange(self._controls(), self._picture, self._summary)
+        with self._picture.overlay():  # only to set the axes' limits and labels
+            self._draw(families)
+        with self._picture.redraw(show=False):
+            for axis in self._matrix.xaxis, self._matrix.yaxis, self._traces.yaxis:
+                axis.set_visible(False)
+            self._traces.set_title("Family (events)", loc="left", x=-0.12, fontsize="medium")
         self._show(families)
         self.observe(self._update, ["threshold", "min_size", "linkage"])
 
@@ -76,11 +82,11 @@ class FamilyExplorer(Panel):
 
     def _lay_out_figure(self, title: str) -> None:
         figure = self._picture.figure
-        figure.suptitle(title, y=0.99, fontsize="medium")
+        figure.suptitle(title, x=0.99, y=0.98, ha="right", fontsize="medium")
         if self._catalog is None:
-            self._matrix = figure.add_axes((0.06, 0.18, 0.33, 0.69))
+            self._matrix = figure.add_axes((0.02, 0.15, 0.35, 0.732))
         else:
-            self._matrix = figure.add_axes((0.1, 0.48, 0.215, 0.45))
+            self._matrix = figure.add_axes((0.1, 0.45, 0.229, 0.48))
             self._history = figure.add_axes((0.07, 0.11, 0.37, 0.25))
         self._traces = figure.add_axes((0.54, 0.11, 0.45, 0.82))
         box = self._matrix.get_position()
@@ -88,18 +94,17 @@ class FamilyExplorer(Panel):
         figure.colorbar(ScalarMappable(Normalize(0, 1), plot.COLORMAP), scale, label="Coefficient")
 
     def _update(self, _change: Any) -> None:
-        options = {"threshold": self.threshold, "min_size": self.min_size, "linkage": self.linkage}
+        options: dict[str, Any] = {
+            "threshold": self.threshold,
+            "min_size": self.min_size,
+            "linkage": self.linkage,
+        }
         self._worker.submit(lambda: find_families(self._correlations, **options), self._show)
 
     def _show(self, families: Families) -> None:
         self.set_trait("families", families)
-        with self._picture.redraw():
-            for ax in self._picture.figure.axes[:-1]:  # the last is the colour bar
-                ax.clear()
-            plot.similarity_matrix(families, others=False, colorbar=False, ax=self._matrix)
-            plot.family_traces(families, ax=self._traces)
-            if self._catalog is not None:
-                plot.depth_against_time(families, self._catalog, legend=False, ax=self._history)
+        with self._picture.overlay():
+            self._draw(families)
         sizes = families.table["size"]
         more = (
             f"; the {plot.MOST_SHOWN} largest are stacked" if len(sizes) > plot.MOST_SHOWN else ""
@@ -108,3 +113,19 @@ class FamilyExplorer(Panel):
             f"<b>{len(sizes)} {'family holds' if len(sizes) == 1 else 'families hold'} "
             f"{sizes.sum():,} of {len(families.labels):,} events</b>{more}"
         )
+
+    def _draw(self, families: Families) -> None:
+        """Axes are slow to draw, so those that change are hidden, and labelled with plain text."""
+        matrix, traces = self._matrix, self._traces
+        plot.similarity_matrix(families, others=False, colorbar=False, ax=matrix)
+        matrix.text(
+            0.5, -0.03, matrix.get_xlabel(), ha="center", va="top", transform=matrix.transAxes
+        )
+        plot.family_traces(families, ax=traces)
+        beside = traces.get_yaxis_transform()
+        for place, size in enumerate(families.table["size"][: plot.MOST_SHOWN]):
+            traces.text(
+                -0.015, place, f"{place} ({size})", ha="right", va="center", transform=beside
+            )
+        if self._catalog is not None:
+            plot.depth_against_time(families, self._catalog, legend=False, ax=self._history)

@@ -50,6 +50,7 @@ def similarity_matrix(
             ax.add_artist(box)
     part = f" (first {len(shown):,} of {len(order):,})" if len(shown) < len(order) else ""
     ax.set(xlabel=f"Events, sorted by family{part}", ylabel="Events")
+    ax.set(xlim=(-0.5, len(shown) - 0.5), ylim=(len(shown) - 0.5, -0.5))
     ax.locator_params(integer=True)
     if colorbar:
         ax.figure.colorbar(image, ax=ax, label="Correlation coefficient")
@@ -62,8 +63,6 @@ def family_traces(
     """Each family's aligned traces, with their stack on top; by default the twelve largest."""
     numbers = _chosen(families, only)
     ax = axes_or_new(ax, (6.4, 1.4 + 0.36 * len(numbers)))
-    if not numbers:
-        return _say_none(families, ax)
     windows = families.correlations.windows
     time = windows.start_s + np.arange(windows.data.shape[1]) / (windows.sampling_rate_hz or 1)
     for row, family in enumerate(numbers):
@@ -81,7 +80,7 @@ def family_traces(
         xlabel="Time from the pick, s" if windows.sampling_rate_hz else "Sample",
         ylabel="Family (events)",
     )
-    return ax
+    return ax if numbers else _say_none(families, ax)
 
 
 def depth_against_time(
@@ -158,5 +157,4 @@ def _color(family: int) -> str:
 def _say_none(families: Families, ax: Axes) -> Axes:
     text = f"No family at {families.threshold:g}"
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
-    ax.set(xticks=[], yticks=[])
     return ax
