@@ -49,10 +49,12 @@ def simulated(count: int) -> pd.DataFrame:
 def layouts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     place, usual = list(table)[:6], list(table)[:9]
     split = table[usual].assign(date=table["time"].str[:10], time=table["time"].str[11:])
+    day_first = table["time"].str.replace(r"(\d+)-(\d+)-(\d+)T", r"\3/\2/\1 ", regex=True)
     return {
         "id, time, place, strike, dip, rake": table[usual],
         "strike, dip and rake alone": table[PLANE],
         "date and time apart": split,
+        "day-first dates": table[usual].assign(time=day_first),
         "both planes, compared": table[list(table)[:12]],
         "both planes and tensor, compared": table,
         "tensor alone": table[place + TENSOR],

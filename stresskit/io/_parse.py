@@ -44,7 +44,7 @@ def parse_if_regular(
     text: str, header: Header, options: dict[str, Any], stamps: int | None
 ) -> pd.DataFrame | None:
     """The table, if each line proves to be one whole row. Column `stamps` may hold plain times."""
-    start = 0
+    start, text = 0, _without_empty_end(text)
     for _ in range(header.start):
         start = text.find("\n", start) + 1 or len(text)
     if _has_comments(text, start):
@@ -64,6 +64,12 @@ def parse_if_regular(
     if not _is_a_row_a_line(table, text, start, header):
         return None
     return table.set_axis(pd.RangeIndex(header.start + 1, header.start + 1 + len(table)))
+
+
+def _without_empty_end(text: str) -> str:
+    tail = text[-100_000:]
+    end = text.find("\n", len(text) - len(tail) + len(tail.rstrip(" \t\n,;")))
+    return text if end < 0 else text[: end + 1]
 
 
 def _has_comments(text: str, start: int) -> bool:
@@ -97,7 +103,10 @@ def parse_line_by_line(
     numbers, unread, tidy = [], [], io.StringIO()
     writer = csv.writer(tidy, delimiter=mark, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for number, line, cells in _records(text, name, header):
-        if row := fitted(cells, width, separator):
+        if cells is None:
+            numbers.append(number)
+            tidy.write(line + "\n")
+        elif row := fitted(cells, width, separator):
             numbers.append(number)
             writer.writerow(row if '"' in line else map(str.strip, row))
         else:
@@ -111,12 +120,15 @@ def parse_line_by_line(
     return table.set_axis(numbers), unread
 
 
-def _records(text: str, name: str, header: Header) -> Iterator[tuple[int, str, list[str]]]:
-    """The number, first line and cells of each row."""
+def _records(text: str, name: str, header: Header) -> Iterator[tuple[int, str, list[str] | None]]:
+    """The number, first line and cells of each row; no cells for a line that is right as it is."""
     lines = enumerate(text.split("\n")[header.start :], header.start + 1)
+    marks = len(header.names) - 1 if header.separator != BLANK else None
     commented = []
     for number, line in lines:
-        if COMMENT.match(line):
+        if line[:1].isalnum() and line.count(header.separator) == marks and '"' not in line:
+            yield number, line, None
+        elif COMMENT.match(line):
             cells = split_cells(line, header.separator)
             if len(cells) == len(header.names) and any(map(NUMBER.fullmatch, cells[1:])):
                 commented.append(number)

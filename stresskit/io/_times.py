@@ -181,7 +181,7 @@ def _seconds(rows: Rows, role: str, column: str) -> Floats:
 
 def _clock_column(rows: Rows, column: str) -> Floats:
     texts = _texts(rows.table[column])
-    seconds = (_iso("1970-01-01T" + texts) - np.datetime64(0, "us")) / np.timedelta64(1, "s")
+    seconds = _iso_seconds(texts)
     bad = np.zeros(len(texts), bool)
     for row in np.flatnonzero(np.isnan(seconds)):
         text = texts[row].strip()
@@ -216,6 +216,10 @@ def _texts(cells: pd.Series) -> NDArray[np.object_]:
 def _iso(texts: NDArray[np.object_]) -> Times:
     parsed = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     return _microseconds(parsed.tz_localize(None).to_numpy())
+
+
+def _iso_seconds(clocks: NDArray[np.object_]) -> Floats:
+    return (_iso("1970-01-01T" + clocks) - np.datetime64(0, "us")) / np.timedelta64(1, "s")
 
 
 def _microseconds(times: Times) -> Times:
@@ -264,13 +268,8 @@ def _spelled_times(
     rows: Rows, column: str, texts: NDArray[np.object_], chosen: Mask, date_order: str | None
 ) -> tuple[Times, Mask]:
     """Times that are not in the ISO form, and which of them are neither times nor blank."""
-    dates, seconds = [], []
-    for text in texts[chosen]:
-        text = re.sub(r"(?<=\d{8}T)(\d\d)(\d\d)", r"\1:\2:", text.strip()) if "T" in text else text
-        clock = _CLOCK.search(text.strip())
-        dates.append(text.strip()[: clock.start()] if clock else text.strip())
-        seconds.append(_clock_seconds(clock) if clock else 0.0)
-    codes, distinct = pd.factorize(np.array(dates, object))
+    dates, seconds = _dates_and_seconds(texts[chosen])
+    codes, distinct = pd.factorize(dates)
     readings = {
         order: np.array([_date(text, order) for text in distinct], "M8[us]")
         for order in ([date_order] if date_order else DATE_ORDERS)
@@ -283,9 +282,30 @@ def _spelled_times(
             "the file does not show whether the day, the month or the year comes first. Pass "
             'date_order="dmy", "mdy" or "ymd"'
         )
-    times = _later(days[codes], np.array(seconds))
-    blank = np.array([text.strip() in BLANKS or text == "NaT" for text in texts[chosen]])
-    return times, np.isnat(times) & ~blank
+    times = _later(days[codes], seconds)
+    bad = np.isnat(times)
+    bad[bad] = [text.strip() not in BLANKS and text != "NaT" for text in texts[chosen][bad]]
+    return times, bad
+
+
+def _dates_and_seconds(texts: NDArray[np.object_]) -> tuple[NDArray[np.object_], Floats]:
+    """Each time's date as text, and its time of day. A plain clock after a blank is quickest."""
+    dates = np.array([text.rpartition(" ")[0] for text in texts], object)
+    clocks = np.array([text.rpartition(" ")[2] if ":" in text else "" for text in texts], object)
+    seconds = np.full(len(texts), np.nan)
+    plain = (dates != "") & (clocks != "")
+    seconds[plain] = _iso_seconds(clocks[plain])
+    odd = np.isnan(seconds)
+    codes, distinct = pd.factorize(texts[odd])
+    pairs = np.array([_date_and_seconds(text) for text in distinct], object).reshape(-1, 2)
+    dates[odd], seconds[odd] = pairs[codes].T
+    return dates, seconds
+
+
+def _date_and_seconds(text: str) -> tuple[str, float]:
+    text = re.sub(r"(?<=\d{8}T)(\d\d)(\d\d)", r"\1:\2:", text.strip())
+    clock = _CLOCK.search(text)
+    return (text[: clock.start()], _clock_seconds(clock)) if clock else (text, 0.0)
 
 
 def _likeliest(readings: dict[str, Times]) -> tuple[Times, Mask | None]:
