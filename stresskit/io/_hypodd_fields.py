@@ -18,7 +18,7 @@ from ..relocation._earth import Floats, index
 
 Bytes = NDArray[np.uint8]
 
-_NEWLINE, _BLANK, _HASH, _STAR, _PLUS, _MINUS, _POINT, _ZERO = b"\n #*+-.0"
+_NEWLINE, _BLANK, _HASH, _PLUS, _MINUS, _POINT, _ZERO = b"\n #+-.0"
 _D, _E = b"de"
 _LOWER_CASE = 32
 _POWERS = 10.0 ** np.arange(309)
@@ -88,7 +88,7 @@ def encode(text: str) -> bytes:
 
 
 def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> Lines:
-    """Read the lines that begin with ``#``, or the others; ``*`` begins a comment."""
+    """Read the lines that begin with ``#``, or the others."""
     is_text = np.array([field in ("station", "phase") for field in layout.names])
     text = np.frombuffer(data, np.uint8)
     most = np.count_nonzero(text == (_HASH if headers else _NEWLINE))
@@ -160,7 +160,7 @@ def _scan(
     at = rows = 0
     while at < len(data):
         at = skip_blanks(at)
-        if byte(at) != _NEWLINE and byte(at) != _STAR and (byte(at) == _HASH) == headers:
+        if byte(at) != _NEWLINE and (byte(at) == _HASH) == headers:
             offsets[rows] = at
             at += headers
             for field in range(len(is_text)):

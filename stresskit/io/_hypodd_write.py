@@ -166,7 +166,7 @@ def clock_columns(catalog: pd.DataFrame, decimals: int) -> list[Column]:
 
 def station_column(table: pd.DataFrame, width: int = 7) -> Column:
     labels = pd.Categorical(table["station"])
-    unfit = [len(n.split()) != 1 or n[0] in "#*" or "," in n for n in map(str, labels.categories)]
+    unfit = [len(n.split()) != 1 or n[0] == "#" or "," in n for n in map(str, labels.categories)]
     reject_rows(table, "station", np.array([*unfit, True])[labels.codes], "one plain word")
     return Column(labels, width)
 

@@ -83,7 +83,8 @@ class Times(NamedTuple):
         return np.minimum(self.first, self.second), np.maximum(self.first, self.second)
 
     def take(self, rows: Any) -> "Times":
-        return self._make(column[rows] for column in self)
+        columns: list[Any] = [column[rows] for column in self]
+        return Times(*columns)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

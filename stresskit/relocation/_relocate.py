@@ -118,15 +118,16 @@ def _check_sign(times: Times) -> None:
     if split in (0, len(times.dt)):
         return
     one, two = times.unordered()
-    rows = np.isin(one, one[: split : split // 10 + 1], kind="table")  # ten events are enough
-    links = pd.DataFrame({"one": one[rows], "two": two[rows], "station": times.station[rows]})
-    links["measured"], links["phase"] = times.kind[rows] < 2, times.kind[rows] % 2
-    links["dt"] = np.where(times.first[rows] == one[rows], 1, -1) * times.dt[rows]
-    keys = ["one", "two", "station", "phase"]
-    links = links.drop_duplicates([*keys, "measured"])
-    both = links[links["measured"]].merge(links[~links["measured"]], on=keys)
-    agree = np.count_nonzero(both["dt_x"] * both["dt_y"] >= 0)
-    if len(both) >= 50 and agree < len(both) / 3:
+    sampled = np.zeros(two.max() + 1, bool)
+    sampled[one[: split : split // 10 + 1]] = True  # the links of ten events are enough
+    rows = np.flatnonzero(sampled.take(one))
+    some = times.take(rows)
+    link = (one[rows], two[rows], some.station, some.kind % 2)
+    key = np.ravel_multi_index(link, [int(part.max()) + 1 for part in link])
+    dt, measured = np.where(some.first < some.second, some.dt, -some.dt), some.kind < 2
+    _, a, b = np.intersect1d(key[measured], key[~measured], return_indices=True)
+    products = dt[measured][a] * dt[~measured][b]
+    if len(products) >= 50 and (products < 0).mean() > 2 / 3:
         warnings.warn(
             "The sign of the correlation times is mostly opposite to that of the catalogue times. "
             "dt_s must be the first event's travel time minus the second's.",

@@ -110,7 +110,8 @@ def solve(
 
 def _groups(number: Indices) -> list[Indices]:
     """The positions that hold 1, those that hold 2, and so on."""
-    order = np.argsort(number, kind="stable").astype(np.int32)
+    small = number.astype(np.min_scalar_type(number.max()))  # which NumPy sorts by radix
+    order = np.argsort(small, kind="stable").astype(np.int32)
     return np.split(order, np.cumsum(np.bincount(number))[:-1])[1:]
 
 

@@ -52,7 +52,7 @@ def origin_times(catalog: pd.DataFrame) -> pd.Series:
     given = catalog["time"]
     if not pd.api.types.is_datetime64_any_dtype(given):
         given = given.astype(str).where(given.notna())
-    times = pd.to_datetime(given, utc=True, format="ISO8601", errors="coerce")
+    times = pd.to_datetime(given, utc=True, format="ISO8601", errors="coerce", cache=False)
     unreadable = times.isna() & given.notna()
     reject_rows(catalog, "time", unreadable.to_numpy(), "a time such as 2014-08-31T03:06:57")
     return times

@@ -71,7 +71,7 @@ def test_an_event_file_with_short_dates_and_fix_flags():
 
 
 def test_stations_with_and_without_elevation():
-    text = "* a comment\nNA 1.5 2.5\n007,-3.5,4.5,-250\nNA 1.5 2.5\n"
+    text = "# a comment\nNA 1.5 2.5\n007,-3.5,4.5,-250\nNA 1.5 2.5\n"
     stations = hypodd.read_stations(StringIO(text))
     assert stations.to_numpy().tolist() == [["NA", 2.5, 1.5, 0], ["007", 4.5, -3.5, -250]]
 
