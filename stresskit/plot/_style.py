@@ -41,8 +41,9 @@ def group_marker(number: int) -> str:
 
 def column_label(name: str) -> str:
     labels = {
-        "depth_km": "Depth (km)",
+        "km": "Distance (km)",
         "distance_km": "Distance along the profile (km)",
         "misfit": "Misfit (°)",
     }
-    return labels.get(name, name.replace("_", " ").capitalize())
+    words = name.removesuffix("_km").replace("_", " ").capitalize()
+    return labels.get(name, f"{words} (km)" if name.endswith("_km") else words)

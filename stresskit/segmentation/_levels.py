@@ -28,13 +28,16 @@ def misfit_levels(
         if len(first) == 0:
             continue
         values = misfits[start:stop]
-        # Ranks, because a few large misfits would otherwise decide.
+        # Wilcoxon's rank sum, because a few large misfits would otherwise decide.
         ranks = pd.Series(values.round(2)).rank().to_numpy()
-        scores = _scores(ranks, first, last)
+        ranks = (ranks - ranks.mean()) / max(ranks.std(), 1e-9)
+        spread = np.sqrt((last - first) * (1 - (last - first) / len(ranks)))
+        scores = _rank_sums(ranks, first, last) / spread
         best = slice(first[scores.argmax()], last[scores.argmax()])
         means = values[best].mean(), np.delete(values, best).mean()
         found.append((number, start + best.start, start + best.stop, *means, scores.max()))
-        by_chance = [_scores(random.permutation(ranks), first, last).max() for _ in shuffled]
+        dealt = (random.permutation(ranks) for _ in shuffled)
+        by_chance = [(_rank_sums(each, first, last) / spread).max() for each in dealt]
         shuffled = np.maximum(shuffled, by_chance)
 
     columns = np.reshape(found, (-1, 6)).T
@@ -53,6 +56,11 @@ def misfit_levels(
     return pd.DataFrame(table)
 
 
+def _rank_sums(ranks: Floats, first: Indices, last: Indices) -> Floats:
+    sums = np.concatenate([[0], ranks.cumsum()])
+    return np.abs(sums[last] - sums[first])
+
+
 def _stretches(may_cut: np.ndarray, shortest: int) -> tuple[Indices, Indices]:
     """Stretches of up to half the events (more, if ties force it), in lengths that grow by 5%."""
     count, edges = len(may_cut) - 1, np.flatnonzero(may_cut)
@@ -64,10 +72,3 @@ def _stretches(may_cut: np.ndarray, shortest: int) -> tuple[Indices, Indices]:
     last = edges[ends.clip(max=len(edges) - 1)]
     usable = (ends < len(edges)) & (count - (last - first) >= shortest)
     return first[usable], last[usable]
-
-
-def _scores(ranks: Floats, first: Indices, last: Indices) -> Floats:
-    """The size of Wilcoxon's rank-sum statistic of each stretch, in standard deviations."""
-    sums = np.append(0, np.cumsum(ranks - ranks.mean()))
-    spread = np.sqrt((last - first) * (1 - (last - first) / len(ranks))) * max(ranks.std(), 1e-9)
-    return np.abs(sums[last] - sums[first]) / spread

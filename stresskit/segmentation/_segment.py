@@ -133,7 +133,10 @@ def _search(
 
     def alternatives(span: Indices) -> Alternatives:
         cuts = search.cuts_within(span[0], span[-1] + 1) - span[0]
-        return Alternatives([np.arange(len(span))], [cuts], settings["min_events"])
+        order, fewest = np.arange(len(span)), settings["min_events"]
+        counts = [len(span) // fewest, len(span) // (2 * fewest)]
+        tilings = [np.array_split(order, count) for count in counts if count > 2]
+        return Alternatives([order], [cuts], fewest, tilings)
 
     tests = UniformityTests(faults, alternatives, settings, executor)
     edges = [0, len(faults)]

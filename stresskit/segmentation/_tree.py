@@ -26,6 +26,18 @@ def lined_up(points: Floats, normal: Floats, room: int) -> tuple[Indices, Floats
     return order, heights[order], cuts[(cuts >= room) & (cuts <= len(points) - room)]
 
 
+def tiles(points: Floats, rows: Indices, size: int) -> list[Indices]:
+    """Compact groups of `size` or a few more, by halving along the longest direction."""
+    count = len(rows) // size
+    if count < 2:
+        return [rows]
+    centered = points[rows] - points[rows].mean(axis=0)
+    longest = np.linalg.eigh(centered.T @ centered)[1][:, -1]
+    order = rows[np.argsort(centered @ longest, kind="stable")]
+    halves = np.split(order, [len(rows) * (count // 2) // count])
+    return [tile for half in halves for tile in tiles(points, half, size)]
+
+
 @dataclass(eq=False)
 class Node:
     """A leaf, which belongs to a volume; or a cut with a node on its low and its high side."""

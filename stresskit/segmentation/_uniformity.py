@@ -49,14 +49,14 @@ class UniformityTests:
         settings: dict[str, Any],
         executor: Executor | None,
     ) -> None:
-        self.costs = cost_matrix(faults)
+        self._faults = faults
         self.significance = significance(settings["level"])
         self._alternatives_for = alternatives_for
         self._settings, self._executor = settings, executor
         self._known: dict[bytes, Floats | None] = {}
 
     def gains(self, group: Indices) -> Floats | None:
-        """Standard scores of the best split and stretch, the data's first; None if no cut fits."""
+        """The standard scores of `shuffled_gains`; None if the group has no room for a cut."""
         key = group.astype("<i8").tobytes()
         if key not in self._known:
             alternatives, self._known[key] = self._alternatives_for(group), None
@@ -66,7 +66,8 @@ class UniformityTests:
                     [self._settings["seed"], zlib.crc32(key)],
                     self._settings["permutations"],
                 )
-                gains = shuffled_gains(self.costs[group], alternatives, count, seed, self._executor)
+                costs = cost_matrix(self._faults.take(group))
+                gains = shuffled_gains(costs, alternatives, count, seed, self._executor)
                 self._known[key] = standardized(gains)
         return self._known[key]
 

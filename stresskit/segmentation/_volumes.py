@@ -11,11 +11,17 @@ from ..mechanisms._axes import Floats
 from ..stress._faults import Faults
 from ..stress._grid import Indices
 from ..stress._misfit import plane_misfits
-from ..stress._permutation import Alternatives, column_totals, split_gains, stretch_gains
+from ..stress._permutation import (
+    Alternatives,
+    column_totals,
+    cost_matrix,
+    split_gains,
+    stretch_gains,
+)
 from ..stress._scan import Scan
 from ..stress._search import Search
 from ._boundaries import ROUGH_GRID
-from ._tree import Cell, Node, cut_normals, lined_up, place_cuts
+from ._tree import Cell, Node, cut_normals, lined_up, place_cuts, tiles
 from ._uniformity import UniformityTests
 
 # A wall 15° off still shows in a test; the cuts themselves are placed to 2°.
@@ -70,7 +76,11 @@ class VolumeSearch:
     def _alternatives(self, rows: Indices) -> Alternatives:
         lines = [lined_up(self._points[rows], normal, self._min_events) for normal in _TEST_NORMALS]
         thinned = [cuts[:: 1 + len(cuts) // _TEST_CUTS] for _, _, cuts in lines]
-        return Alternatives([order for order, _, _ in lines], thinned, self._min_events)
+        # Stress often changes over less depth than distance, so some tilings stretch the depths.
+        stretched = [self._points[rows] * (1, 1, factor) for factor in (1, 3, 9)]
+        tilings = [tiles(points, np.arange(len(rows)), self._min_events) for points in stretched]
+        orders = [order for order, _, _ in lines]
+        return Alternatives(orders, thinned, self._min_events, [t for t in tilings if len(t) > 2])
 
     def _cut_once(self) -> bool:
         """Cut the leaf that is least uniform, unless all of them could be."""
@@ -79,12 +89,12 @@ class VolumeSearch:
             return False
         tested = [(self._tests.gains(rows), leaf, rows) for leaf, rows in leaves]
         scored = [(gains[0], leaf, rows) for gains, leaf, rows in tested if gains is not None]
-        (split, stretch), leaf, rows = max(scored, key=lambda entry: entry[0].max())
+        (split, stretch, _), leaf, rows = max(scored, key=lambda entry: entry[0].max())
         leaf.split(*self._first_cut(rows, stretch > split), new_volume=len(leaves))
         return True
 
     def _first_cut(self, rows: Indices, at_a_stretch: bool) -> tuple[Floats, float]:
-        costs = self._tests.costs[rows]
+        costs = cost_matrix(self._faults.take(rows))
         totals, candidates = column_totals(costs), []
         for normal in _SPLIT_NORMALS:
             order, heights, cuts = lined_up(self._points[rows], normal, self._min_events)

@@ -144,4 +144,4 @@ def judge(mean_misfit: float, region: ConfidenceRegion) -> tuple[str, str]:
         return "unconstrained", f"{misfit}, but {loose}"
     if mean_misfit > ACCEPTED_MISFIT:
         return "marginal", f"{misfit} is between 6° and 7.5°: the stress may vary somewhat"
-    return "accepted", f"{misfit} is at most 6°, and σ1 and σ3 are well constrained"
+    return "accepted", f"{misfit} is at most 6°, and the 95% regions of σ1 and σ3 are distinct"

@@ -4,6 +4,7 @@ If the stress is uniform, mechanisms can be dealt out to positions at random. A 
 reorders the rows of one matrix of misfits, so the whole search is run again on each.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,42 +18,49 @@ from ..mechanisms._axes import Floats
 from ._faults import Faults
 from ._grid import Grid, Indices
 from ._scan import Scan
-from ._table import COST_PER_DEGREE, Costs
 
 Bytes = NDArray[np.uint8]
 
-# A test is exact on any grid, and its power hardly grows on a finer one.
-TEST_GRID = Grid.regular(15, (0.1, 0.3, 0.5, 0.7, 0.9))
-_LARGEST_MISFIT, _LARGEST_COST = 55.0, 127
+_RATIOS = (0.1, 0.3, 0.5, 0.7, 0.9)
+_EVERYWHERE, _CLOSER = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
+_CLOSER_MODELS = 1200
+_COST_PER_DEGREE = 127 / 55  # the largest misfit, 55°, leaves room for long sums in 16 bits
 _TASK_SIZE = 25
 _STRIP = 1024
 
 
 def cost_matrix(faults: Faults) -> Bytes:
-    """Weighted misfits, event by model of `TEST_GRID`, in steps of under half a degree."""
-    scale = faults.weights / faults.weights.max() * (_LARGEST_COST / _LARGEST_MISFIT)
-    factors = (scale / COST_PER_DEGREE).astype(np.float32)[:, None]
-    matrix = np.empty((len(faults), len(TEST_GRID)), np.uint8)
+    """Weighted misfits, event by model, in steps of under half a degree.
 
-    def store(models: slice, costs: Costs) -> None:
-        matrix[:, models] = costs * factors + np.float32(0.5)
-
-    Scan(faults, TEST_GRID).map_blocks(store, "Tabulating misfits")
+    A coarse grid catches large changes of stress; the models of a finer one that fit all the events
+    best catch small ones. That choice ignores the events' order, so a test stays exact.
+    """
+    factors = (faults.weights / faults.weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
+    closer = Scan(faults, _CLOSER)
+    best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_CLOSER_MODELS])
+    matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
+    for events in blocks(len(faults), 2048):
+        some = faults.take(events)
+        coarse = Scan(some, _EVERYWHERE).columns(np.arange(len(_EVERYWHERE)))
+        degrees = np.concatenate([coarse, Scan(some, _CLOSER).columns(best)], axis=1)
+        matrix[events] = degrees * factors[events] + np.float32(0.5)
     return matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Alternatives:
-    """The ways to give some events a second tensor.
+    """The ways to give some events other tensors.
 
     Each of `orders` lines the events up, and may be split after the counts in its `cuts`. If
     `shortest_stretch` is not 0, any run of at least that many events may stand apart too: a single
-    split is almost blind to a short, different stretch in the middle.
+    split is almost blind to a short, different stretch in the middle. Both are weak against a
+    patchwork, so each of `tilings`, a list of small groups, gives every group a tensor of its own.
     """
 
     orders: list[Indices]
     cuts: list[Indices]
     shortest_stretch: int = 0
+    tilings: Sequence[list[Indices]] = ()
 
 
 def column_totals(costs: Bytes) -> np.ndarray:
@@ -71,7 +79,7 @@ def split_gains(costs: Bytes, totals: np.ndarray, order: Indices, cuts: Indices)
 def stretch_gains(costs: Bytes, totals: np.ndarray, order: Indices, shortest: int) -> np.ndarray:
     """For each model, the most that it saves on a run of events, against the best single model."""
     gains = np.zeros_like(totals)
-    _best_stretches(costs, int(totals.argmin()), order, shortest, gains)
+    _best_stretches(costs, costs[:, totals.argmin()].astype(totals.dtype), order, shortest, gains)
     return gains
 
 
@@ -82,7 +90,7 @@ def shuffled_gains(
     seed: list[int],
     executor: Executor | None = None,
 ) -> Floats:
-    """The best gain by a split and by a stretch: first for the data, then a row a shuffle."""
+    """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle."""
     work = partial(_gains_of_shuffles, costs, column_totals(costs), alternatives, seed)
     tasks = list(blocks(permutations + 1, _TASK_SIZE))
     if executor is None:
@@ -109,7 +117,10 @@ def _gains_of_shuffles(
     costs: Bytes, totals: np.ndarray, alternatives: Alternatives, seed: list[int], task: slice
 ) -> Floats:
     random = np.random.default_rng([*seed, task.start])
-    gains = np.zeros((task.stop - task.start, 2))
+    gains = np.zeros((task.stop - task.start, 3))
+    tiles = [tile for tiling in alternatives.tilings for tile in tiling]
+    members = np.concatenate([np.empty(0, np.intp), *tiles])
+    ends = np.cumsum([len(tile) for tile in tiles], dtype=np.intp)
     for number, row in enumerate(gains, task.start):
         dealt = random.permutation(len(costs)) if number else np.arange(len(costs))
         for order, cuts in zip(alternatives.orders, alternatives.cuts, strict=True):
@@ -117,7 +128,26 @@ def _gains_of_shuffles(
             if alternatives.shortest_stretch:
                 found = stretch_gains(costs, totals, dealt[order], alternatives.shortest_stretch)
                 row[1] = max(row[1], found.max())
+        row[2] = len(alternatives.tilings) * float(totals.min())
+        row[2] -= _least_tiles(costs, dealt[members], ends)
     return gains
+
+
+@kernel()
+def _least_tiles(costs: Bytes, members: Indices, ends: Indices) -> int:
+    """The sum of each tile's least cost."""
+    sums, total, start = np.empty(costs.shape[1], np.int32), 0, 0
+    for end in ends:
+        sums.fill(0)
+        for place in range(start, end):
+            event = np.uintp(members[place])
+            for model in range(len(sums)):
+                sums[model] += costs[event, model]
+        least = sums[0]
+        for model in range(len(sums)):
+            least = min(least, sums[model])
+        total, start = total + least, end
+    return total
 
 
 @kernel()
@@ -145,26 +175,33 @@ def _least_sides(
 
 @kernel()
 def _best_stretches(
-    costs: Bytes, single: int, order: Indices, shortest: int, gains: np.ndarray
+    costs: Bytes, single: np.ndarray, order: Indices, shortest: int, gains: np.ndarray
 ) -> None:
     """Kadane's maximum subarray, with a least length, for every model at once."""
     narrow = gains.dtype.type
-    window, run = np.empty(_STRIP, gains.dtype), np.empty(_STRIP, gains.dtype)
+    # The last `shortest` savings, the best run that ends here, and the best of all. One array with
+    # constant offsets, so that LLVM can see that they do not overlap.
+    work, window, run, best = np.empty(3 * _STRIP, gains.dtype), 0, _STRIP, 2 * _STRIP
     for left in range(0, len(gains), _STRIP):
-        width, best = min(_STRIP, len(gains) - left), gains[left:]
-        window.fill(0)
+        width, first = min(_STRIP, len(gains) - left), np.uintp(left)
+        work.fill(0)
         for place in range(shortest):
-            row, base = costs[order[place], left:], narrow(costs[order[place], single])
+            event = np.uintp(order[place])
+            base = single[event]
             for k in range(width):
-                window[k] += base - row[k]
+                work[window + k] += base - costs[event, first + np.uintp(k)]
         for k in range(width):
-            run[k] = best[k] = window[k]
+            work[run + k] = work[best + k] = work[window + k]
         for place in range(shortest, len(order)):
-            new, old = order[place], order[place - shortest]
-            entering, base = costs[new, left:], narrow(costs[new, single])
-            leaving, old_base = costs[old, left:], narrow(costs[old, single])
+            new, old = np.uintp(order[place]), np.uintp(order[place - shortest])
+            base, old_base = single[new], single[old]
             for k in range(width):
-                saved = narrow(base - entering[k])
-                last = narrow(window[k] + saved - old_base + leaving[k])
-                longest = max(narrow(run[k] + saved), last)
-                window[k], run[k], best[k] = last, longest, max(best[k], longest)
+                model = first + np.uintp(k)
+                saved = narrow(base - narrow(costs[new, model]))
+                dropped = narrow(old_base - narrow(costs[old, model]))
+                last = narrow(work[window + k] + narrow(saved - dropped))
+                longest = max(narrow(work[run + k] + saved), last)
+                work[window + k], work[run + k] = last, longest
+                work[best + k] = max(work[best + k], longest)
+        for k in range(width):
+            gains[left + k] = work[best + k]

@@ -37,7 +37,7 @@ _VECTOR = 64  # rows are padded to a multiple of this, to spare the loops a scal
 WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def misfit_table(twists: int, ratios: tuple[float, ...]) -> Bytes:
     """Indexed by (tilt and spin, value or slope, twist and R)."""
     length = twists * len(ratios)

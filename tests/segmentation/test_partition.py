@@ -8,7 +8,7 @@ import stresskit as sk
 
 @pytest.fixture(scope="module")
 def cloud(simulate):
-    """``cloud(names, rule)``: events about 180°, in the volumes that ``rule(east, north, depth)`` gives."""
+    """Builds events about 180°, in the volumes that ``rule(east, north, depth)`` gives."""
 
     def build(names, rule, count, seed=0):
         east, north, depth = (
@@ -64,7 +64,7 @@ def test_a_uniform_cloud_is_one_volume(cloud):
 
 
 def test_events_at_one_depth_on_one_line(simulate):
-    catalog = simulate("AB", [30, 30], noise=5)
+    catalog = simulate("AB", [25, 25], noise=5)
     catalog = catalog.assign(longitude=20.0, latitude=catalog["km"] / 100, depth_km=10.0)
     assert share_right(catalog, sk.partition(catalog, seed=0)) >= 0.95
 
