@@ -40,7 +40,8 @@ def ours(picks: pd.DataFrame) -> float:
 
 def skhash(program: Path, picks: pd.DataFrame) -> tuple[float, pd.DataFrame]:
     """CPU seconds, less those of starting up, and each event's first solution."""
-    table = picks[["event_id", "station", "azimuth"]].assign(
+    table = picks[["event_id", "azimuth"]].assign(
+        station=[f"S{row}" for row in range(len(picks))],  # it refuses a station read twice
         network="CI",
         location="--",
         channel="EHZ",

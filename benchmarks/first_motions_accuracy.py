@@ -17,7 +17,7 @@ from stresskit.mechanisms import kagan_angle, p_radiation, plane_from_vectors
 EVENTS, WRONG, TAKEOFF_ERROR, SEEDS = 200, 0.07, 10.0, 50
 
 
-def simulated(count: int) -> dict[str, float]:
+def simulated(count: int, wrong_fraction: float) -> dict[str, float]:
     """Random mechanisms, each seen along `count` random rays."""
     random = np.random.default_rng(count)
     frames = Rotation.random(EVENTS, rng=random).as_matrix()
@@ -29,7 +29,8 @@ def simulated(count: int) -> dict[str, float]:
     polarity = np.sign(p_radiation(*truth[:, event], azimuth, actual))
     polarity[random.random(event.size) < WRONG] *= -1
     picks = {"event_id": event, "azimuth": azimuth, "takeoff": takeoff, "polarity": polarity}
-    catalog = sk.fit_first_motions(pd.DataFrame(picks), seed=0).dropna(subset="strike")
+    catalog = sk.fit_first_motions(pd.DataFrame(picks), wrong_fraction=wrong_fraction, seed=0)
+    catalog = catalog.dropna(subset="strike")
     error = kagan_angle(catalog, tuple(truth[:, catalog.event_id]))
     return {
         "median error": np.median(error),
@@ -49,7 +50,8 @@ def northridge(folder: Path) -> pd.DataFrame:
 
 
 def main() -> None:
-    print(pd.DataFrame({count: simulated(count) for count in (10, 20, 40, 80)}).T.round(2))
+    cases = {(f, count): simulated(count, f) for f in (0.1, 0.02) for count in (10, 20, 40, 80)}
+    print(pd.DataFrame(cases).T.rename_axis(["wrong_fraction", "picks"]).round(2).to_string())
     folder = Path(os.environ.get("STRESSKIT_DATA", ""), "first_motions")
     if folder.is_dir():
         print(f"\nKagan angle from HASH, {SEEDS} seeds\n{northridge(folder).round(1)}")

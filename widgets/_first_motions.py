@@ -156,7 +156,7 @@ class FirstMotionExplorer(Panel):
         try:
             self._events.value = self.event_id
             if change.name == "event_id":
-                self.value = self._by_hand.get(self.event_id, _START)
+                self.value, self._grip = self._by_hand.get(self.event_id, _START), None
             for control, angle in zip(self._sliders, self.value, strict=True):
                 wraps = not control.min <= angle <= control.max
                 control.value = (angle - control.min) % 360 + control.min if wraps else angle
@@ -179,8 +179,8 @@ class FirstMotionExplorer(Panel):
         return self._fits[event]
 
     def _show(self, event: Any, plane: Plane, fit: _Fit | None) -> None:
-        readings = Readings.from_picks(self._picks[event])
         if self._drawn != (event, fit is not None):
+            self._readings = Readings.from_picks(self._picks[event])
             with self._picture.redraw(show=False) as figure:
                 figure.clear()
                 self._ax = net_axes(figure)
@@ -188,9 +188,9 @@ class FirstMotionExplorer(Panel):
                     _draw_fit(self._ax, fit)
             self._drawn = event, fit is not None
         with self._picture.overlay():
-            draw_mechanism(self._ax, plane, readings)
-            draw_polarities(self._ax, readings)
-        self._readout.value = _comparison(readings, plane, fit)
+            draw_mechanism(self._ax, plane, self._readings)
+            draw_polarities(self._ax, self._readings)
+        self._readout.value = _comparison(self._readings, plane, fit)
 
 
 def _draw_fit(ax: Axes, fit: _Fit) -> None:
@@ -217,13 +217,13 @@ def _comparison(readings: Readings, plane: Plane, fit: _Fit | None) -> str:
         if angles is not None
     )
     if fit is None:
-        note = "Drag the ball or the sliders until the shading holds every ● and no ○."
+        note = "Drag the ball or the sliders to shade every ● and no ○."
     elif best is None:
         note = f"No mechanism was computed ({escape(fit.row['flag'])})."
     else:
         note = (
-            f"Your fit is <b>{kagan_angle(plane, best):.0f}°</b> from the computed mechanism, which is "
-            f"uncertain by {fit.row['uncertainty']:.0f}°. The faint planes are acceptable too."
+            f"Your fit is <b>{kagan_angle(plane, best):.0f}°</b> from the computed mechanism, "
+            f"which is uncertain by {fit.row['uncertainty']:.0f}°. The faint planes fit well too."
         )
     header = "<tr><th></th><th>Strike / dip / rake</th><th>Contradicted</th></tr>"
     key = f'● first motion up &ensp; ○ down &ensp; <b style="color:{VERMILION}">◯</b> contradicted'

@@ -11,13 +11,13 @@ from .._checks import check_count, check_number
 from ._axes import Floats
 from ._picks import Readings, column_or
 from ._planes import Plane, plane_from_vectors
-from ._polarity_search import Accepted, accept
+from ._polarity_search import Accepted, accept, fewest_wrong
 from ._solutions import solutions, spread
 
 _ALTERNATIVE_COLUMNS = [f"alternative_{name}" for name in (*Plane._fields, "probability")]
 RESULT_COLUMNS = (
     *("strike", "dip", "rake", "weight", "flag", "uncertainty", "probability"),
-    *("n_picks", "n_wrong", "polarity_misfit", "azimuthal_gap", "takeoff_gap"),
+    *("n_picks", "n_wrong", "fewest_wrong", "polarity_misfit", "azimuthal_gap", "takeoff_gap"),
     *("plane_uncertainty", "auxiliary_uncertainty"),
     *("strike_error", "dip_error", "rake_error", "plane_error"),
     *_ALTERNATIVE_COLUMNS,
@@ -72,6 +72,9 @@ class Search:
         row["weight"] = _UNIT_WEIGHT_UNCERTAINTY / max(row["uncertainty"], self.step)
         row["polarity_misfit"] = np.average(wrong, weights=readings.weight)
         row |= {"flag": "", "probability": best.probability, "n_wrong": wrong.sum()}
+        row["fewest_wrong"] = fewest_wrong(
+            readings.azimuth, readings.takeoff, readings.sign, self.step
+        )
         if rival is not None:
             row |= zip(_ALTERNATIVE_COLUMNS, [*rival.plane, rival.probability], strict=True)
         return row

@@ -9,9 +9,10 @@ from .._threads import thread_map
 from ._event_fit import RESULT_COLUMNS, Search
 from ._picks import Readings, require_picks
 
-_PICK_COLUMNS = (
+_LEFT_BEHIND = (
     *("station", "azimuth", "takeoff", "polarity", "reversed"),
     *("azimuth_error", "takeoff_error", "distance_km"),
+    "fault_known",  # it would describe an earlier mechanism, not the plane listed here
 )
 
 
@@ -85,7 +86,7 @@ def fit_first_motions(
 
 def _describe_events(picks: pd.DataFrame, event: NDArray[np.intp]) -> pd.DataFrame:
     """The columns that have one value for each event, such as its time and place."""
-    others = picks.drop(columns=[*_PICK_COLUMNS, *RESULT_COLUMNS], errors="ignore")
+    others = picks.drop(columns=[*_LEFT_BEHIND, *RESULT_COLUMNS], errors="ignore")
     varies = (others.astype(str).where(others.notna()).groupby(event).nunique() > 1).any()
     table = others.loc[:, ~varies].groupby(event).first()
     if "distance_km" in picks:

@@ -21,10 +21,9 @@ _WHOLE = 2**30  # shares are tallied as whole numbers, whose sums do not depend 
 
 
 class Grid(NamedTuple):
-    """Two directions normal to each null axis, as (2, 3, axis), and the turns in radians."""
-
-    frames: Singles
-    turns: Floats
+    frames: Singles  # two directions normal to each null axis, as (2, 3, axis)
+    turns: Floats  # radians, from 0 up to π
+    doubled: Singles  # cos 2φ and sin 2φ of the first half of the turns
 
 
 class Accepted(NamedTuple):
@@ -58,7 +57,26 @@ def grid(step: float) -> Grid:
     start = np.arange(count) * np.sqrt(2) % 1 * (np.pi / 2 / quarter)
     cosine, sine = np.cos(start), np.sin(start)
     frames = np.array([cosine * level + sine * steep, cosine * steep - sine * level], np.float32)
-    return Grid(frames, np.linspace(0, np.pi, 2 * quarter, endpoint=False))
+    turns = np.linspace(0, np.pi, 2 * quarter, endpoint=False)
+    doubled = np.array([np.cos(2 * turns[:quarter]), np.sin(2 * turns[:quarter])], np.float32)
+    return Grid(frames, turns, doubled)
+
+
+def _rays(azimuth: Floats, takeoff: Floats) -> Singles:
+    # Not through Axis, since a perturbed take-off angle may leave 0–180°.
+    azimuth, takeoff = np.radians(azimuth), np.radians(takeoff)
+    flat = np.sin(takeoff)
+    rays = np.stack([flat * np.cos(azimuth), flat * np.sin(azimuth), np.cos(takeoff)], axis=-1)
+    return rays.astype(np.float32)
+
+
+def fewest_wrong(azimuth: Floats, takeoff: Floats, sign: Floats, step: float) -> int:
+    """The fewest picks that any mechanism of the grid contradicts."""
+    frames, _, doubled = grid(step)
+    wrong = np.empty((doubled.shape[1], frames.shape[2]), np.int32)
+    ones = np.ones(sign.size, np.int32)
+    _tally(frames, doubled, _rays(azimuth, takeoff), sign.astype(np.float32), ones, wrong)
+    return int(min(wrong.min(), sign.size - wrong.max()))
 
 
 def accept(
@@ -69,15 +87,11 @@ def accept(
     The picks' `share`s add up to 1. A mechanism wins if the share of its wrong picks is that
     row's least, and passes if it is within `allowance` of it.
     """
-    frames, turns = grid(step)
-    azimuth, takeoff = np.radians(azimuth), np.radians(takeoff)
-    flat = np.sin(takeoff)
-    rays = np.stack([flat * np.cos(azimuth), flat * np.sin(azimuth), np.cos(takeoff)], axis=-1)
-    doubled = 2 * turns[: len(turns) // 2]
+    frames, turns, doubled = grid(step)
     votes = _vote(
         frames,
-        np.array([np.cos(doubled), np.sin(doubled)], np.float32),
-        rays.astype(np.float32),
+        doubled,
+        _rays(azimuth, takeoff),
         sign.astype(np.float32),
         np.rint(share * _WHOLE).astype(np.int32),
         round(allowance * _WHOLE),
@@ -91,17 +105,17 @@ def accept(
 
 @kernel(fastmath=True)
 def _vote(
-    frames: Singles, turns: Singles, rays: Singles, sign: Singles, share: Counts, allowance: int
+    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Counts, allowance: int
 ) -> Counts:
     """How many trials each mechanism passes and wins, as (2, turn, null axis)."""
-    quarter, count = turns.shape[1], frames.shape[2]
+    quarter, count = doubled.shape[1], frames.shape[2]
     votes = np.zeros((2, 2, quarter * count), np.int32)
     tallies = np.empty((quarter, count), np.int32)
     wrong, total = tallies.reshape(-1), np.int32(0)
     for part in share:
         total = np.int32(total + part)
     for trial in range(len(rays)):
-        _tally(frames, turns, rays[trial], sign, share, tallies)
+        _tally(frames, doubled, rays[trial], sign, share, tallies)
         least, most = total, np.int32(0)
         for i in range(wrong.size):
             least, most = min(least, wrong[i]), max(most, wrong[i])
@@ -118,7 +132,7 @@ def _vote(
 
 @kernel(fastmath=True)
 def _tally(
-    frames: Singles, turns: Singles, rays: Singles, sign: Singles, share: Counts, wrong: Counts
+    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Counts, wrong: Counts
 ) -> None:
     """Fill `wrong` with the share of the picks that each mechanism contradicts."""
     count = frames.shape[2]
@@ -131,8 +145,8 @@ def _tally(
             x = north * frames[0, 0, axis] + east * frames[0, 1, axis] + down * frames[0, 2, axis]
             y = north * frames[1, 0, axis] + east * frames[1, 1, axis] + down * frames[1, 2, axis]
             even[axis], odd[axis] = polarity * (x * x - y * y), polarity * (x + x) * y
-        for turn in range(turns.shape[1]):
-            cosine, sine = turns[0, turn], turns[1, turn]
+        for turn in range(doubled.shape[1]):
+            cosine, sine = doubled[0, turn], doubled[1, turn]
             for axis in range(count):
                 contradicted = even[axis] * cosine + odd[axis] * sine < np.float32(0)
                 wrong[turn, axis] += cost if contradicted else np.int32(0)

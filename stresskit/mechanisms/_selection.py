@@ -43,7 +43,7 @@ class _Rule(NamedTuple):
 _RULES = {
     "lu_1997": (
         _Rule("n_picks", "first motions", "at least", 20),
-        _Rule("n_wrong", "inconsistent polarities", "under", 3),
+        _Rule("fewest_wrong", "inconsistent polarities", "under", 3),
         _Rule("strike_error", "strike error", "under", 20, "°"),
         _Rule("dip_error", "dip error", "under", 20, "°"),
         _Rule("rake_error", "rake error", "under", 20, "°"),
@@ -89,8 +89,8 @@ def select_mechanisms(
 ) -> MechanismSelection:
     """Sort a catalogue from `fit_first_motions` by a study's rules, and say why events fail.
 
-    ``"lu_1997"``: at least 20 first motions, under 3 of them inconsistent, one solution, and errors
-    of strike, dip and rake under 20°.
+    ``"lu_1997"``: at least 20 first motions, under 3 of them inconsistent with the best fit, one
+    solution, and errors of strike, dip and rake under 20°.
 
     ``"ma_1988"``: at least 8 first motions, an azimuthal gap under 100°, one solution, and no nodal
     plane free by over 20°. Where the catalogue has these columns, also ``nearest_station_km`` at

@@ -121,6 +121,18 @@ def test_two_separate_answers_are_both_reported():
     assert select_mechanisms(catalog, rules="lu_1997").rejected.reason.str.contains("second").all()
 
 
+def test_inconsistent_picks_are_counted_at_the_best_fit_and_at_the_answer():
+    picks = picks_of(OBLIQUE, 50)
+    amplitude = p_radiation(*OBLIQUE, picks.azimuth, picks.takeoff)
+    assert fit(picks).fewest_wrong[0] == 0
+    picks.loc[np.argsort(np.abs(amplitude))[-3:], "polarity"] *= -1
+    event = fit(picks).iloc[0]
+    predicted = p_radiation(event.strike, event.dip, event.rake, picks.azimuth, picks.takeoff)
+    assert event.fewest_wrong == 3
+    assert event.n_wrong == (np.sign(predicted) != picks.polarity).sum()
+    assert event.polarity_misfit == event.n_wrong / 50
+
+
 def test_weights_decide_between_conflicting_picks():
     other = (130, 50, -80)
     picks = pd.concat([picks_of(OBLIQUE, 100), picks_of(other, 100, seed=1)])

@@ -10,7 +10,7 @@ GOOD = {
     "flag": "",
     "alternative_strike": np.nan,
     "n_picks": 20,
-    "n_wrong": 2,
+    "fewest_wrong": 2,
     "strike_error": 19.9,
     "dip_error": 19.9,
     "rake_error": 19.9,
@@ -26,12 +26,12 @@ GOOD = {
     ("rules", "change", "reason"),
     [
         ("lu_1997", {"n_picks": 19}, "first motions 19 (must be at least 20)"),
-        ("lu_1997", {"n_wrong": 3}, "inconsistent polarities 3 (must be under 3)"),
+        ("lu_1997", {"fewest_wrong": 3}, "inconsistent polarities 3 (must be under 3)"),
         ("lu_1997", {"alternative_strike": 0}, "a second solution"),
         ("lu_1997", {"strike_error": 20}, "strike error 20° (must be under 20°)"),
         ("lu_1997", {"dip_error": 20}, "dip error 20° (must be under 20°)"),
         ("lu_1997", {"rake_error": 20}, "rake error 20° (must be under 20°)"),
-        ("lu_1997", {"strike": np.nan, "n_wrong": np.nan, "flag": "one sign"}, "one sign"),
+        ("lu_1997", {"strike": np.nan, "fewest_wrong": np.nan, "flag": "one sign"}, "one sign"),
         ("ma_1988", {"strike": np.nan, "flag": None}, "no mechanism"),
         ("ma_1988", {"n_picks": 7}, "first motions 7 (must be at least 8)"),
         ("ma_1988", {"azimuthal_gap": 100}, "azimuthal gap 100° (must be under 100°)"),
@@ -66,5 +66,5 @@ def test_rules_that_cannot_be_checked_are_listed():
 def test_bad_input_names_its_cause():
     with pytest.raises(ValueError, match="'lu_1997', 'ma_1988'"):
         select_mechanisms(pd.DataFrame([GOOD]), rules="lu")
-    with pytest.raises(ValueError, match="no column 'n_wrong'"):
-        select_mechanisms(pd.DataFrame([GOOD]).drop(columns="n_wrong"), rules="lu_1997")
+    with pytest.raises(ValueError, match="no column 'fewest_wrong'"):
+        select_mechanisms(pd.DataFrame([GOOD]).drop(columns="fewest_wrong"), rules="lu_1997")
