@@ -49,7 +49,7 @@ class MapCanvas:
         )
         self.map = ipyleaflet.Map(
             layers=(self.land, *_tiles(), self.events),
-            controls=(self.tools, _corner(self.details, "topright")),
+            controls=(_corner(self.details, "topright"), _corner(self.legend, "bottomright")),
             # Land lies under the tiles (200), so it takes over wherever they do not load.
             panes={"land": {"zIndex": 150}, "events": {"zIndex": 350}},
             center=(view.latitude, view.longitude),
@@ -61,9 +61,10 @@ class MapCanvas:
             attribution_control=not os.environ.get("STRESSKIT_OFFLINE"),
             layout={"height": f"{view.height}px", "width": "auto"},
         )
-        self.map.add(_corner(self.legend, "bottomright"))
-        self.map.add(ipyleaflet.ScaleControl(position="bottomleft", imperial=False, max_width=70))
+        self.map.add(self.tools)  # after the zoom buttons, where it would move by itself later
+        self.map.add(ipyleaflet.ScaleControl(position="bottomleft", imperial=False))
         self.tools.observe(self._read_shapes, "data")
+        self.map.observe(lambda _: self._write_shapes(self._shapes), "center")
 
     @property
     def view(self) -> View:
@@ -88,14 +89,18 @@ class MapCanvas:
             self._land_view = view
 
     def draw(self, kind: str, vertices: list[Vertex]) -> None:
-        """Put a shape in the copy of the world that is in view; no vertices remove it."""
+        """Show a shape; no vertices remove it."""
         shapes = {other: kept for other, kept in self._shapes.items() if other != kind}
         if vertices:
-            middle = (min(vertices)[0] + max(vertices)[0]) / 2
-            shift = round(float(longitude_near(middle, self.view.longitude)) - middle)
-            shapes[kind] = [(longitude + shift, latitude) for longitude, latitude in vertices]
+            shapes[kind] = self._in_nearest_world(vertices)
             self._bring_into_view(shapes[kind])
         self._write_shapes(shapes)
+
+    def _in_nearest_world(self, vertices: list[Vertex]) -> list[Vertex]:
+        """The map repeats every 360°, and a shape shows in only one of the copies."""
+        middle = (min(vertices)[0] + max(vertices)[0]) / 2
+        shift = round(float(longitude_near(middle, self.map.center[1])) - middle)
+        return [(longitude + shift, latitude) for longitude, latitude in vertices]
 
     def _bring_into_view(self, vertices: list[Vertex]) -> None:
         longitude, latitude = np.transpose(vertices)
@@ -112,8 +117,10 @@ class MapCanvas:
                 self.map.center, self.map.zoom = (view.latitude, view.longitude), view.zoom
 
     def _write_shapes(self, shapes: dict[str, list[Vertex]]) -> None:
-        self._shapes = shapes
-        self.tools.data = [_feature(kind, vertices) for kind, vertices in shapes.items()]
+        shapes = {kind: self._in_nearest_world(vertices) for kind, vertices in shapes.items()}
+        if shapes != self._shapes or len(shapes) != len(self.tools.data):
+            self._shapes = shapes
+            self.tools.data = [_feature(kind, vertices) for kind, vertices in shapes.items()]
 
     def _read_shapes(self, change: Any) -> None:
         before = self._shapes

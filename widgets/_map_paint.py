@@ -29,7 +29,7 @@ _DEPTH_COLORS = [to_hex(color) for color in colormaps["plasma"](np.linspace(0.86
 # Pictures with a palette encode several times faster. Entry 0 is transparent.
 _CLEAR, _LAND, _COAST, _WHITE, _INK, _PALE, _PALE_EDGE, _PLAIN, _FIRST_GROUP = range(9)
 _FIRST_DEPTH = _FIRST_GROUP + len(PALETTE)
-_FIXED_COLORS = ["#000", "#f4f1e8", "#9aa8b0", "#fff", INK, "#d3d6da", "#a9afb6", BLUE]
+_FIXED_COLORS = ["#000", "#f4f1e8", "#9aa8b0", "#fff", INK, "#c4c9cf", "#8f979f", BLUE]
 _COLORS = [
     level
     for color in [*_FIXED_COLORS, *PALETTE, *_DEPTH_COLORS]

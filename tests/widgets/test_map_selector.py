@@ -97,6 +97,9 @@ def test_a_polygon_that_is_set_out_of_sight_is_brought_into_view(arc):
     assert selector._canvas.map.center == first
     selector.polygon = box(130, 140, 30, 40)
     assert selector._canvas.map.center == pytest.approx([35, 135], abs=1)
+    selector._canvas.map.center = (35, 135 - 360)  # once round the world
+    assert selector._canvas.tools.data == [_feature("Polygon", box(-230, -220, 30, 40))]
+    assert selector.polygon == box(130, 140, 30, 40)
 
 
 def test_an_error_in_a_users_callback_is_shown(arc):
