@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._threads import blocks, core_count, thread_map
 from ._earth import Floats, Indices, centroid, courses, km_per_unit, offsets_m, separations
 from ._equations import (
     Equations,
@@ -25,7 +24,6 @@ from ._settings import IterationSet
 from ._solvers import Step, damped_step, svd_step, variance_among_fixed_neighbors
 
 _BELOW_DATUM_KM = 0.01
-_RAYS_A_THREAD = 8_000
 _LEAST_SIGMA_S = 1e-4  # or times without noise would be rejected for their rounding
 _DAMPING_PER_ROOT_ROW = 0.2  # gives condition numbers of about 40 to 80
 
@@ -131,25 +129,19 @@ class Cluster:
 
     def _trace(self) -> tuple[Floats, Floats]:
         """Each ray's arrival after the catalogue's origin time, and its derivatives."""
-        count, stations = len(self._ray_event), self.problem.stations.places
-        arrival, gradient = np.empty(count), np.ones((count, 4))
-
-        def trace(rays: slice) -> None:
-            event, station = self._ray_event[rays], self._ray_station[rays]
-            distance, east, north = courses(self.places, stations, event, station)
-            time, horizontal, down, _ = first_arrivals(
-                self.problem.model._layers,
-                self._ray_phase[rays],
-                distance,
-                self.places[:, 2].take(event),
-                stations[:, 2].take(station),
-            )
-            arrival[rays] = time + self.delay.take(event)
-            for axis, slowness in enumerate([horizontal * east, horizontal * north, down]):
-                gradient[rays, axis] = -slowness
-
-        thread_map(trace, blocks(count, max(-(-count // core_count()), _RAYS_A_THREAD)))
-        return arrival, gradient
+        event, station, stations = self._ray_event, self._ray_station, self.problem.stations.places
+        distance, east, north = courses(self.places, stations, event, station)
+        time, horizontal, down, _ = first_arrivals(
+            self.problem.model._layers,
+            self._ray_phase,
+            distance,
+            self.places[:, 2].take(event),
+            stations[:, 2].take(station),
+        )
+        gradient = np.ones((len(event), 4))
+        for axis, slowness in enumerate([horizontal * east, horizontal * north, down]):
+            gradient[:, axis] = -slowness
+        return time + self.delay.take(event), gradient
 
     def _weigh(
         self, iteration: int, settings: IterationSet, arrival: Floats, gradient: Floats
