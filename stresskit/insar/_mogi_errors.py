@@ -22,12 +22,12 @@ _SHARES = 1 / (1 + np.geomspace(1e-4, 30, 40))
 _EVIDENCE = 7  # the fall in deviance that shows correlation: about the 1% level
 
 
-def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, float]:
-    """Covariance of each source's centre and strength, and the factor by which it was widened.
+def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, Floats]:
+    """Covariance of each source's centre and strength, and how much each variance was raised.
 
     Least squares takes residuals as independent, and of the stated size. Here each table's
     residuals give their own size and correlation length, which are carried through the fit (the
-    sandwich formula). The factor is that of the parameter whose variance this raises most.
+    sandwich formula).
     """
     strengths, residual = problem.solve(centers)
     jacobian = problem.jacobian(centers, strengths)
@@ -45,8 +45,9 @@ def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, float]
             shared = own * share * _pair_terms(table.place, influence[:, part], length)
         stated = 0.0 if table.sigma is None else np.mean((table.scale * table.sigma) ** 2)
         variance += max(own, stated) * np.sum(influence[:, part] ** 2, axis=1) + shared
-    factor = max(float(np.max(variance / np.diag(plain))), 1e-30)
-    return factor * plain / np.outer(size, size), factor
+    factors = np.maximum(variance / np.diag(plain), 1e-30)
+    scale = np.sqrt(factors) / size
+    return plain * np.outer(scale, scale), factors
 
 
 def _correlated_noise(
@@ -131,15 +132,18 @@ def run_walkers(
     problem: Problem,
     best: Floats,
     covariance: Floats,
-    factor: float,
+    factors: Floats,
     steps: int,
     seed: int,
 ) -> tuple[Floats, float, float]:
     """Samples of centres and strengths, the acceptance, and the autocorrelation time.
 
-    Priors are flat within the bounds of the search, and ramps are integrated out.
+    Priors are flat within the bounds of the search, and ramps are integrated out. The likelihood is
+    tempered by the largest of `factors`, and each parameter is then narrowed to its own.
     """
     emcee = require("emcee", "Sampling the uncertainty of Mogi sources")
+
+    factor = factors.max()
 
     def log_probability(walkers: Floats) -> Floats:
         sources = walkers.reshape(len(walkers), -1, 4)
@@ -168,5 +172,6 @@ def run_walkers(
     for _ in progress(sampler.sample(state, iterations=burn + steps), "Sampling", burn + steps):
         pass
     memory = float(np.max(sampler.get_autocorr_time(discard=burn, tol=0)))
-    samples = sampler.get_chain(discard=burn, flat=True)
+    offsets = sampler.get_chain(discard=burn, flat=True) - best.ravel()
+    samples = best.ravel() + offsets * np.sqrt(factors / factor)
     return samples, float(sampler.acceptance_fraction.mean()), memory

@@ -44,7 +44,7 @@ class MogiFit(Displayed):
     poisson: float
     warnings: tuple[str, ...]
     _problem: Problem = field(kw_only=True)
-    _noise_factor: float = field(kw_only=True)
+    _noise_factors: Floats = field(kw_only=True)
 
     @property
     def source(self) -> MogiSource:
@@ -93,7 +93,7 @@ class MogiFit(Displayed):
         best = self.table[PARAMETERS].to_numpy() / units.reshape(-1, 4)
         covariance = self.covariance.to_numpy() / np.outer(units, units)
         samples, acceptance, memory = run_walkers(
-            self._problem, best, covariance, self._noise_factor, steps, seed
+            self._problem, best, covariance, self._noise_factors, steps, seed
         )
         table = pd.DataFrame(samples * units, columns=self.covariance.columns)
         return MogiPosterior(table, acceptance, memory, steps, seed)
@@ -163,7 +163,7 @@ def fit_mogi(
     centers = centers[np.argsort(-np.abs(problem.solve(centers)[0]))]
     values = np.column_stack([centers, problem.solve(centers)[0]]) * units.reshape(-1, 4)
     found = tuple(MogiSource(**dict(zip(PARAMETERS, row, strict=True))) for row in values)
-    covariance, factor = linear_covariance(problem, centers)
+    covariance, factors = linear_covariance(problem, centers)
     covariance *= np.outer(units, units)
     labels = [f"{p}_{k + 1}" if count > 1 else p for k in range(count) for p in PARAMETERS]
     datasets = pd.DataFrame(
@@ -179,7 +179,7 @@ def fit_mogi(
         poisson,
         _doubts(problem, values, covariance),
         _problem=problem,
-        _noise_factor=factor,
+        _noise_factors=factors,
     )
 
 

@@ -109,10 +109,10 @@ def test_points_from_a_projected_raster_know_their_degrees():
 
 @pytest.mark.parametrize("length_km", [1e-9, 2.0])
 def test_stated_errors_match_the_scatter_of_repeated_fits(length_km):
-    clean = scene(count=300)
+    clean = scene(count=150)
     place = clean.east_km.to_numpy() + 1j * clean.north_km.to_numpy()
     root = np.linalg.cholesky(np.exp(-np.abs(place - place[:, None]) / length_km))
-    noises = 0.003 * root @ np.random.default_rng(0).normal(size=(300, 25))
+    noises = 0.003 * root @ np.random.default_rng(0).normal(size=(150, 25))
     fits = pd.concat(insar.fit_mogi(clean.assign(los_m=clean.los_m + n)).table for n in noises.T)
     assert 0.7 < fits.sigma_depth_km.median() / fits.depth_km.std() < 1.5
 
