@@ -39,8 +39,9 @@ EVALUATE = f"""async (expression) => {{
     return (await {KERNEL}.requestExecute(request).done).content.user_expressions.answer;
 }}"""
 OUTPUTS = f"{NOTEBOOK}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
-RENDERED = f"""{OUTPUTS}.filter(out => out.data?.["application/vnd.jupyter.widget-view+json"])
-        .length <= document.querySelectorAll(".jp-OutputArea-output > .jupyter-widgets").length
+# Only panels are counted: a progress bar that has closed leaves an output that never renders.
+RENDERED = f"""{OUTPUTS}.filter(out => /display it in a notebook>$/.test(out.data?.["text/plain"]))
+        .length <= document.querySelectorAll(".jp-OutputArea-output > .sk-panel").length
     && !document.querySelector(`.sk-panel:not(:has(.sk-status)), .sk-frame:not(:has(img))`)"""
 CLIPPED = """() => {
     const right = el => el.getBoundingClientRect().right;
