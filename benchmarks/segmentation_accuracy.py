@@ -45,6 +45,13 @@ def line(tensors: list, counts: list[int], noise: float, trial: int) -> dict[str
     }
 
 
+def noise_change(trial: int) -> dict[str, float]:
+    halves = [simulated([FIRST], [50], noise, trial) for noise in (5, 20)]
+    parts = sk.segment(pd.concat(halves).assign(km=range(100)), along="km", seed=trial)
+    level = parts.misfit_levels["significant"].any()
+    return {"a false boundary": len(parts.boundaries) > 0, "the level is reported": level}
+
+
 def cloud(tensors: list, count: int, noise: float, trial: int) -> dict[str, float]:
     """A shallow layer, over two volumes that a wall divides at a random azimuth."""
     random = np.random.default_rng([trial, count])
@@ -71,6 +78,7 @@ CASES: dict[str, Callable[[int], dict[str, float]]] = {
     "uniform, 50, 10°": partial(line, [FIRST], [50], 10),
     "uniform, 50, 20°": partial(line, [FIRST], [50], 20),
     "uniform, 50, 30°": partial(line, [FIRST], [50], 30),
+    "one tensor, 50 at 5° + 50 at 20°": noise_change,
     "three tensors, 20 + 50 + 30, 10°": partial(line, [FIRST, SECOND, THIRD], [20, 50, 30], 10),
     "there and back, 45 + 20 + 35, 10°": partial(line, [FIRST, SECOND, FIRST], [45, 20, 35], 10),
     "three volumes, 240, 10°": partial(cloud, [FIRST, SECOND, THIRD], 240, 10),

@@ -16,7 +16,11 @@ def misfit_by_event(result: Any, *, outlier: float = 20, ax: Axes | None = None)
     ax = axes_or_new(ax, (6.4, 3))
     numbers, large = np.arange(1, len(misfits) + 1), misfits > outlier
     ax.vlines(
-        numbers, 0, misfits, np.where(large, VERMILION, BLUE), lw=min(3, 150 / len(misfits) + 0.2)
+        numbers,
+        0,
+        misfits,
+        [VERMILION if over else BLUE for over in large],
+        lw=min(3, 150 / len(misfits) + 0.2),
     )
     if large.any():
         label = f"over {outlier:g}°: {large.sum()} of {len(misfits)}"

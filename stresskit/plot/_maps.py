@@ -60,7 +60,7 @@ def map_axes(table: pd.DataFrame, ax: Axes | None) -> tuple[Axes, Floats, Floats
     """Axes with coastlines around a table's positions; and those positions, as the map has them."""
     longitude, latitude = map_positions(table)
     if ax is not None and any(artist.get_gid() == _COAST for artist in ax.collections):
-        return ax, longitude_near(longitude, np.mean(ax.get_xlim())), latitude
+        return ax, longitude_near(longitude, sum(ax.get_xlim()) / 2), latitude
     if len(table) == 0:
         raise ValueError("There are no events to draw a map around")
     longitude = continuous_longitude(longitude)
@@ -92,7 +92,11 @@ def epicenters(
     """
     ax, longitude, latitude = map_axes(catalog, ax)
     sizes = marker_areas(catalog)
-    style = {"edgecolors": "white", "linewidths": 0.3 * (len(catalog) < 3000), "zorder": 3}
+    style: dict[str, Any] = {
+        "edgecolors": "white",
+        "linewidths": 0.3 * (len(catalog) < 3000),
+        "zorder": 3,
+    }
     if color is None or (color == "depth_km" and color not in catalog):
         ax.scatter(longitude, latitude, sizes, color=INK, **style)
         return ax
@@ -110,7 +114,11 @@ def epicenters(
     codes, names = pd.factorize(values, sort=True, use_na_sentinel=False)
     for code, name in enumerate(names):
         here, label = codes == code, str(name).replace("$", r"\$")
-        look = {"color": group_color(code), "marker": group_marker(code), "label": label}
+        look: dict[str, Any] = {
+            "color": group_color(code),
+            "marker": group_marker(code),
+            "label": label,
+        }
         ax.scatter(longitude[here], latitude[here], sizes[here], **look, **style)
     ax.legend(title=color, fontsize="small", title_fontsize="small")
     return ax
@@ -206,5 +214,10 @@ def _bars(
     ax: Axes, x: Floats, y: Floats, right: Floats, up: Floats, color: Any, width: float
 ) -> None:
     """Centred bars whose direction is on the page; a length of 1 is a third of an inch."""
-    plain = {"headwidth": 1, "headlength": 0, "headaxislength": 0, "pivot": "middle"}
+    plain: dict[str, Any] = {
+        "headwidth": 1,
+        "headlength": 0,
+        "headaxislength": 0,
+        "pivot": "middle",
+    }
     ax.quiver(x, y, right, up, color=color, units="inches", scale=3, width=width, zorder=4, **plain)

@@ -72,7 +72,7 @@ def cumulative_misfit(
     ax.set(xlabel="Event number", ylabel=f"Cumulative misfit (°){shifted}", xlim=(0, count))
     ax.set_ylim(bottom=0)
     ax.spines["right"].set_visible(False)
-    ticks = MaxNLocator(7, integer=True).tick_values(0, count).astype(int)
+    ticks = np.array(MaxNLocator(7, integer=True).tick_values(0, count), int)
     ticks = ticks[(ticks >= 0) & (ticks <= count)]
     ax.set_xticks(ticks)
     if map_ax is None:
@@ -155,14 +155,14 @@ def segment_map(result: Segmentation | Partition, *, ax: Axes | None = None) -> 
     sizes = marker_areas(result.catalog)
     for number in range(count):
         here = result.labels == number
-        look = {"color": group_color(number), "marker": group_marker(number)}
+        look: dict[str, Any] = {"color": group_color(number), "marker": group_marker(number)}
         ax.scatter(
             longitude[here], latitude[here], sizes[here], ec="white", lw=0.3, zorder=3, **look
         )
 
     # The nets take the lower part of the room that the map had.
     figure, net_inches, columns = ax.figure, 2.3 * rows, min(count, _NETS_PER_ROW)
-    width, height = figure.bbox.size / figure.dpi
+    width, height = np.divide(figure.bbox.size, figure.dpi)
     if not given:
         figure.set_size_inches(max(width, 1.9 * columns), height + net_inches)  # type: ignore[union-attr]
     place = ax.get_subplotspec()

@@ -91,7 +91,12 @@ def stress_axes(
 
 def draw_principal_axes(ax: Axes, stress: StressTensor) -> None:
     for name in AXIS_NAMES:
-        style = {"marker": AXIS_MARKERS[name], "color": AXIS_COLORS[name], "mec": INK, "mew": 0.8}
+        style: dict[str, Any] = {
+            "marker": AXIS_MARKERS[name],
+            "color": AXIS_COLORS[name],
+            "mec": INK,
+            "mew": 0.8,
+        }
         point = project(getattr(stress, name))
         ax.plot(*point, ls="", ms=8, zorder=5, label=AXIS_LABELS[name], **style)
 
@@ -114,7 +119,8 @@ def legend_below(ax: Axes, extra: Iterable[Patch] = ()) -> None:
 
 def _draw_regions(ax: Axes, result: Any, levels: list[float]) -> list[Patch]:
     """Nested by laying translucent regions on one another. Returns the legend's entries."""
-    opacity, key = 0.35 if len(levels) == 1 else 0.22, []
+    opacity = 0.35 if len(levels) == 1 else 0.22
+    key: list[Patch] = []
     for depth, level in enumerate(levels, 1):
         for name in ("sigma1", "sigma3"):
             rings = region_outlines(result.confidence(level), name)

@@ -1,5 +1,6 @@
 """Boundaries along a line of events, found and tested without a reference tensor."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -147,13 +148,14 @@ def _search(
 
     while True:
         edges = search.refined(edges)
-        triples = list(zip(edges, edges[1:], edges[2:], strict=False))
-        p_values = [tests.split_p_value(np.arange(start, stop)) for start, _, stop in triples]
+        p_values = _p_values(tests, edges)
         if all(p <= tests.significance for p in p_values):
             break
         edges = search.rough_edges(len(edges) - 3) or [0, len(faults)]
 
-    intervals = [search.interval(*triple) for triple in triples]
+    intervals = [
+        search.interval(*triple) for triple in zip(edges, edges[1:], edges[2:], strict=False)
+    ]
     return _boundary_table(
         line,
         [line.position(cut) for cut in edges[1:-1]],
@@ -178,9 +180,13 @@ def _test_given(
         return Alternatives([np.arange(len(span))], [np.array([cut])])
 
     tests = UniformityTests(faults, at_the_boundary, settings, executor)
-    spans = zip(edges, edges[2:], strict=False)
-    p_values = [tests.split_p_value(np.arange(*span)) for span in spans]
-    return _boundary_table(line, positions, p_values, *[[None] * len(positions)] * 2)
+    no_interval = [None] * len(positions)
+    return _boundary_table(line, positions, _p_values(tests, edges), no_interval, no_interval)
+
+
+def _p_values(tests: UniformityTests, edges: Iterable[int]) -> list[float]:
+    segments = [np.arange(*span) for span in pairwise(edges)]
+    return [tests.pair_p_value(*pair, split_only=True) for pair in pairwise(segments)]
 
 
 def _boundary_table(

@@ -55,7 +55,7 @@ class Node:
         """Each node with the rows that reach it. A cut that is moved on the way takes effect."""
         rows = np.arange(len(points)) if rows is None else rows
         yield self, rows
-        if self.sides:
+        if self.sides and self.normal is not None:
             high = points[rows] @ self.normal > self.offset
             yield from self.sides[0].walk(points, rows[~high])
             yield from self.sides[1].walk(points, rows[high])

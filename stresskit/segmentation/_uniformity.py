@@ -19,6 +19,7 @@ from ..stress._permutation import (
     significance,
     standardized,
 )
+from ..stress._unequal_noise import mirrored_gains, noise_varies
 
 
 def permutation_settings(
@@ -54,29 +55,40 @@ class UniformityTests:
         self._alternatives_for = alternatives_for
         self._settings, self._executor = settings, executor
         self._known: dict[bytes, Floats | None] = {}
+        self._pairs: dict[tuple[bytes, bytes], float] = {}
 
     def gains(self, group: Indices) -> Floats | None:
         """The standard scores of `shuffled_gains`; None if the group has no room for a cut."""
-        key = group.astype("<i8").tobytes()
-        if key not in self._known:
+        if (key := group.tobytes()) not in self._known:
             alternatives, self._known[key] = self._alternatives_for(group), None
             if any(len(cuts) for cuts in alternatives.cuts):
-                # Seeded by the group, so that the order of the tests does not matter.
-                seed, count = (
-                    [self._settings["seed"], zlib.crc32(key)],
-                    self._settings["permutations"],
-                )
                 costs = cost_matrix(self._faults.take(group))
-                gains = shuffled_gains(costs, alternatives, count, seed, self._executor)
+                gains = shuffled_gains(costs, alternatives, *self._draws(group))
                 self._known[key] = standardized(gains)
         return self._known[key]
-
-    def split_p_value(self, group: Indices) -> float:
-        """The p value of a group's best split."""
-        gains = self.gains(group)
-        return 1.0 if gains is None else p_value(gains[:, 0])
 
     def p_value(self, groups: Iterable[Indices]) -> float:
         """One p value for all the groups being uniform, allowing for how many there are."""
         scores = [gains.max(axis=1) for gains in map(self.gains, groups) if gains is not None]
         return p_value(np.max(scores, axis=0)) if scores else 1.0
+
+    def pair_p_value(self, first: Indices, second: Indices, *, split_only: bool) -> float:
+        """The p value of two neighbours having one stress, though perhaps not the same noise."""
+        if (key := (first.tobytes(), second.tobytes())) in self._pairs:
+            return self._pairs[key]
+        group, kinds = np.union1d(first, second), slice(1 if split_only else None)
+        scores, faults = self.gains(group), self._faults.take(group)
+        p = 1.0 if scores is None else p_value(scores[:, kinds].max(axis=1))
+        alternatives = self._alternatives_for(group)
+        if p <= self.significance and noise_varies(
+            faults, np.isin(group, first), alternatives.orders
+        ):
+            scores = standardized(mirrored_gains(faults, alternatives, *self._draws(group)))
+            p = max(p, p_value(scores[:, kinds].max(axis=1)))
+        self._pairs[key] = p
+        return p
+
+    def _draws(self, group: Indices) -> tuple[int, list[int], Executor | None]:
+        # Seeded by the group, so that the order of the tests does not matter.
+        seed = [self._settings["seed"], zlib.crc32(group.astype("<i8").tobytes())]
+        return self._settings["permutations"], seed, self._executor

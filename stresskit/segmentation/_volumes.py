@@ -69,7 +69,9 @@ class VolumeSearch:
             if a.volume != b.volume and a.touches(b)
         }
         return {
-            pair: self._tests.p_value([np.flatnonzero(np.isin(labels, pair))])
+            pair: self._tests.pair_p_value(
+                *(np.flatnonzero(labels == v) for v in pair), split_only=False
+            )
             for pair in sorted(touching)
         }
 

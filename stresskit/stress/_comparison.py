@@ -9,6 +9,7 @@ from .._executor import Executor
 from ._confidence import ConfidenceRegion
 from ._faults import Faults
 from ._permutation import Alternatives, cost_matrix, p_value, shuffled_gains
+from ._unequal_noise import mirrored_gains, noise_varies
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,13 +40,17 @@ def two_sample_p_value(
     first: Faults, second: Faults, permutations: int, seed: int, executor: Executor | None
 ) -> float:
     # Each set's weights count against its own mean: the two may be on different scales.
+    first, second = (part.take(np.flatnonzero(part.weights)) for part in (first, second))
     pooled = Faults(
         np.concatenate([first.frames, second.frames]),
         np.concatenate([first.is_auxiliary, second.is_auxiliary]),
         np.concatenate([part.weights / part.weights.mean() for part in (first, second)]),
     )
     split = Alternatives([np.arange(len(pooled))], [np.array([len(first)])])
-    return p_value(shuffled_gains(cost_matrix(pooled), split, permutations, [seed], executor)[:, 0])
+    tests = [shuffled_gains(cost_matrix(pooled), split, permutations, [seed], executor)]
+    if noise_varies(pooled, np.arange(len(pooled)) < len(first), split.orders):
+        tests.append(mirrored_gains(pooled, split, permutations, [seed], executor))
+    return max(p_value(gains[:, 0]) for gains in tests)
 
 
 def regions_overlap(first: ConfidenceRegion, second: ConfidenceRegion) -> bool:

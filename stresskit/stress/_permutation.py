@@ -22,8 +22,8 @@ from ._scan import Scan
 Bytes = NDArray[np.uint8]
 
 _RATIOS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_EVERYWHERE, _CLOSER = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
-_CLOSER_MODELS = 1200
+_EVERYWHERE, CLOSER_GRID = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
+_BEST_FITTING = 1200
 _COST_PER_DEGREE = 127 / 55  # the largest misfit, 55°, leaves room for long sums in 16 bits
 _TASK_SIZE = 25
 _STRIP = 1024
@@ -36,13 +36,13 @@ def cost_matrix(faults: Faults) -> Bytes:
     best catch small ones. That choice ignores the events' order, so a test stays exact.
     """
     factors = (faults.weights / faults.weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
-    closer = Scan(faults, _CLOSER)
-    best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_CLOSER_MODELS])
+    closer = Scan(faults, CLOSER_GRID)
+    best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_BEST_FITTING])
     matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
     for events in blocks(len(faults), 2048):
         some = faults.take(events)
         coarse = Scan(some, _EVERYWHERE).columns(np.arange(len(_EVERYWHERE)))
-        degrees = np.concatenate([coarse, Scan(some, _CLOSER).columns(best)], axis=1)
+        degrees = np.concatenate([coarse, Scan(some, CLOSER_GRID).columns(best)], axis=1)
         matrix[events] = degrees * factors[events] + np.float32(0.5)
     return matrix
 
@@ -88,10 +88,16 @@ def shuffled_gains(
     alternatives: Alternatives,
     permutations: int,
     seed: list[int],
-    executor: Executor | None = None,
+    executor: Executor | None,
+    *,
+    paired: bool = False,
 ) -> Floats:
-    """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle."""
-    work = partial(_gains_of_shuffles, costs, column_totals(costs), alternatives, seed)
+    """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle.
+
+    If `paired`, the second half of `costs` has a stand-in for each event, and a draw swaps each
+    with its own at random instead.
+    """
+    work = partial(_gains_of_shuffles, costs, alternatives, seed, paired)
     tasks = list(blocks(permutations + 1, _TASK_SIZE))
     if executor is None:
         return np.concatenate(thread_map(work, tasks, "Permutation test"))
@@ -114,15 +120,21 @@ def standardized(gains: Floats) -> Floats:
 
 
 def _gains_of_shuffles(
-    costs: Bytes, totals: np.ndarray, alternatives: Alternatives, seed: list[int], task: slice
+    costs: Bytes, alternatives: Alternatives, seed: list[int], paired: bool, task: slice
 ) -> Floats:
     random = np.random.default_rng([*seed, task.start])
     gains = np.zeros((task.stop - task.start, 3))
     tiles = [tile for tiling in alternatives.tilings for tile in tiling]
     members = np.concatenate([np.empty(0, np.intp), *tiles])
     ends = np.cumsum([len(tile) for tile in tiles], dtype=np.intp)
+    count = len(alternatives.orders[0])
+    dealt, totals = np.arange(count), column_totals(costs[:count])
     for number, row in enumerate(gains, task.start):
-        dealt = random.permutation(len(costs)) if number else np.arange(len(costs))
+        if number and paired:
+            dealt = np.arange(count) + count * random.integers(2, size=count)
+            totals = column_totals(costs[dealt])
+        elif number:
+            dealt = random.permutation(count)
         for order, cuts in zip(alternatives.orders, alternatives.cuts, strict=True):
             row[0] = split_gains(costs, totals, dealt[order], cuts).max(initial=row[0])
             if alternatives.shortest_stretch:

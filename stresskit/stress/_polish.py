@@ -48,7 +48,8 @@ def polish(
     count = len(ratios)
     rows = np.arange(len(scan.faults)) if members is None else members
     table = scan.faults.weights if weights is None else weights
-    rows, table = (np.broadcast_to(x, (count, rows.shape[-1])) for x in (rows, table))
+    shape = count, rows.shape[-1]
+    rows, table = np.broadcast_to(rows, shape), np.broadcast_to(table, shape)
     result = Models(orientations.copy(), ratios.astype(float), np.empty(count))
     limits = np.tile([min(scan.grid.ratios), max(scan.grid.ratios)], (count, 1)).astype(float)
     if keep_ratio:

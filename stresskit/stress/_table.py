@@ -133,7 +133,7 @@ def read_table(table: Bytes, twists: int, bases: Floats, frames: Floats, out: Co
             place = 2 * row + plane
             ahead = address + places[place + 1, 0] * table.strides[0]
             for offset in range(0, table.strides[0], 64):
-                _prefetch(ahead + offset)
+                _prefetch(ahead + offset)  # type: ignore[call-arg]
             node = np.uintp(places[place, 0])
             twist, tilt, spin = places[place, 2], places[place, 3], places[place, 4]
             for k in range(padded):

@@ -115,3 +115,12 @@ def test_the_kernels_agree_with_plain_sums(count):
 def test_bad_input_is_named(simulate, change, options, message):
     with pytest.raises(ValueError, match=message):
         sk.segment(change(simulate("A", [30])), along="km", **options)
+
+
+def test_noisier_events_in_the_same_stress_are_no_segment(simulate):
+    found = 0
+    for seed in range(4):
+        halves = [simulate("A", [50], noise, 10 * seed + noise) for noise in (3, 20)]
+        parts = sk.segment(pd.concat(halves).assign(km=range(100)), along="km", seed=seed)
+        found += len(parts.boundaries) == 0 and parts.misfit_levels["significant"].all()
+    assert found >= 3
