@@ -38,7 +38,7 @@ def evolve(points: pd.DataFrame) -> float:
 
 
 def speed() -> None:
-    points = scene(300, 0.003, 0)
+    points = scene(150, 0.003, 0)
     insar.fit_mogi(points[::100])
     runs = {
         "fit_mogi, every pixel": lambda: insar.fit_mogi(points).source.depth_km,
@@ -58,8 +58,8 @@ def coverage(trials: int = 60) -> None:
         fits = pd.concat(insar.fit_mogi(points).table for points in scenes)
         held = np.abs(fits.depth_km - TRUTH.depth_km) < 1.96 * fits.sigma_depth_km
         print(
-            f"Atmosphere {1000 * atmosphere_m:.0f} mm: depth {fits.depth_km.mean():.3f} km, scatter "
-            f"{fits.depth_km.std():.3f}, stated {fits.sigma_depth_km.median():.3f}; "
+            f"Atmosphere {1000 * atmosphere_m:.0f} mm: depth {fits.depth_km.mean():.3f} km, "
+            f"scatter {fits.depth_km.std():.3f}, stated {fits.sigma_depth_km.median():.3f}; "
             f"{held.sum()} of {trials} 95% intervals hold the truth"
         )
 

@@ -113,7 +113,7 @@ class PhaseProfile(Panel):
             self._ax.plot(x, y, color=INK, lw=1.5, path_effects=edge, scalex=False, scaley=False)
             for name, end in zip("AB", ends, strict=True):
                 circle = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK}
-                self._ax.text(*end, name, ha="center", va="center", bbox=circle)
+                self._ax.text(end[0], end[1], name, ha="center", va="center", bbox=circle)
         with self._graph.redraw():
             self._draw_profile(table)
         self._status.say("Drag to draw a new line, or drag A or B to move it.")

@@ -55,7 +55,7 @@ def trusted(amplitude: NDArray[np.float32], weight: NDArray[np.float32]) -> NDAr
     return found & (_box_sum(weight - np.float32(_LEAST_COHERENCE) * (weight > 0), 1) > 0)
 
 
-def _box_sum(image: NDArray[np.float32], reach: int) -> NDArray[np.float32]:
+def _box_sum(image: NDArray[np.floating], reach: int) -> NDArray[np.floating]:
     """Sums over small squares, several times quicker than scipy's general filter."""
     for _ in range(2):
         total = image.copy(order="K")

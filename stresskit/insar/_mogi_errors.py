@@ -39,7 +39,7 @@ def linear_covariance(problem: Problem, centers: Floats) -> tuple[Floats, Floats
     variance = np.zeros(len(size))
     for table, part in zip(problem.tables, problem.parts, strict=True):
         own = np.mean(residual[part] ** 2) / (1 - unknowns / len(residual))
-        shared = 0.0
+        shared = np.zeros(len(size))
         if noise := _correlated_noise(table, residual[part], jacobian[:, part]):
             own, share, length = noise
             shared = own * share * _pair_terms(table.place, influence[:, part], length)
