@@ -9,6 +9,7 @@ import runpy
 import statistics
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 HARNESS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "browser" / "conftest.py"))
 
@@ -25,8 +26,8 @@ def plain(start):
     plt.show()
 """
 CELLS = {
-    "stress": "app = widgets.StressExplorer(catalog); app.window.value = (0, 400); app",
-    "segments": """app = widgets.SegmentationExplorer(
+    "window": "app = widgets.StressExplorer(catalog); app.window.value = (0, 400); app",
+    "tensor": """app = widgets.SegmentationExplorer(
         catalog.iloc[:400], "longitude", boundaries=[177.5, 187],
         stress=sk.StressTensor((90, 20), (0, 0), 0.5),
     ); app""",
@@ -34,35 +35,41 @@ CELLS = {
     "map": "app = widgets.MapSelector(sk.datasets.global_cmt()); app",
     "baseline": "ipywidgets.interact(plain, start=(0, 400));",
 }
-STEREONET, CURVE = "[alt^='The stress axes']", "[alt^='The cumulative']"
-# Case: its cell, and for each gesture a label, the control, the picture and the number of moves.
-CASES = {
-    "window": (
-        "stress",
-        [
-            ("StressExplorer, window, during a drag", ".sk-window .noUi-connect", STEREONET, 30),
-            ("StressExplorer, window, from rest", ".sk-window .noUi-connect", STEREONET, 9),
-        ],
-    ),
-    "tensor": ("segments", [("SegmentationExplorer, azimuth", ".noUi-handle", CURVE, 20)]),
-    "misfit": ("misfit", [("MisfitExplorer, azimuth", ".noUi-handle", "[alt^='Slip']", 20)]),
-    "map": (
-        "map",
-        [
-            (
-                "MapSelector, all Global CMT, depth",
-                ".noUi-handle >> nth=1",
-                ".leaflet-events-pane *",
-                9,
-            )
-        ],
-    ),
-    "baseline": ("baseline", [("baseline: interact", ".noUi-handle", ".jp-RenderedImage img", 7)]),
+
+
+class Gesture(NamedTuple):
+    label: str
+    picture: str
+    control: str = ".noUi-handle"
+    moves: int = 20
+    pixels: int = 2
+    rests: bool = False
+
+
+WINDOW = {"picture": "[alt^='The stress axes']", "control": ".sk-window .noUi-connect"}
+GESTURES = {
+    "window": [
+        Gesture("StressExplorer, window, during a drag", moves=30, **WINDOW),
+        Gesture("StressExplorer, window, from rest", moves=7, rests=True, **WINDOW),
+    ],
+    "tensor": [Gesture("SegmentationExplorer, azimuth", "[alt^='The cumulative']")],
+    "misfit": [Gesture("MisfitExplorer, azimuth", "[alt^='Slip']")],
+    "map": [
+        Gesture(
+            "MapSelector, all Global CMT, depth",
+            ".leaflet-events-pane *",
+            ".noUi-handle-upper",
+            moves=7,
+            pixels=-6,
+        )
+    ],
+    "baseline": [Gesture("baseline: interact", ".jp-RenderedImage img", moves=7)],
 }
 
 # From the pointer's event to the first frame after the new picture has loaded.
 STOPWATCH = """(picture) => {
-    window.elapsed = new Promise((resolve) => {
+    window.elapsed = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error("The picture did not change")), 30000);
         let start = null;
         const moved = (event) => { start = event.timeStamp; };
         const loaded = (event) => {
@@ -81,35 +88,32 @@ def settle(lab):
     lab.page.wait_for_timeout(700)
 
 
-def milliseconds(lab, control, picture, moves, rest):
-    x, y = lab.point(lab.page.locator(control).first)
-    step = -4 if "nth" in control else 4
+def milliseconds(lab, gesture):
+    x, y = lab.point(lab.page.locator(gesture.control).first)
     settle(lab)
     lab.page.mouse.move(x, y)
     lab.page.mouse.down()
     times = []
-    for move in range(1, moves + 2):
-        if rest or move == 1:
+    for move in range(1, gesture.moves + 2):
+        if gesture.rests or move == 1:
             settle(lab)
-        lab.page.evaluate(STOPWATCH, picture)
-        lab.page.mouse.move(x + step * move, y)
+        lab.page.evaluate(STOPWATCH, gesture.picture)
+        lab.page.mouse.move(x + gesture.pixels * move, y)
         times.append(lab.page.evaluate("window.elapsed"))
     lab.page.mouse.up()
-    return sorted(times[1:])  # the first move fills caches
+    return times[1:]  # the first move fills caches
 
 
 def main():
     print(f"{'':42}{'median, ms':>12}{'slowest':>10}")
     with HARNESS["jupyterlab"]() as new_lab:
-        for name in sys.argv[1:] or CASES:
-            cell, gestures = CASES[name]
+        for name in sys.argv[1:] or CELLS:
             with new_lab() as lab:
-                lab.run(SET_UP, CELLS[cell])
-                for label, control, picture, moves in gestures:
-                    times = milliseconds(lab, control, picture, moves, rest="rest" in label)
-                    print(
-                        f"{label:42}{statistics.median(times):12.0f}{times[-1]:10.0f}", flush=True
-                    )
+                lab.run(SET_UP, CELLS[name])
+                for gesture in GESTURES[name]:
+                    times = milliseconds(lab, gesture)
+                    figures = f"{statistics.median(times):12.0f}{max(times):10.0f}"
+                    print(f"{gesture.label:42}{figures}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
 """Growth in memory, widgets and figures over 500 updates of each app, every one of them drawn.
 
 The baseline makes a new pyplot figure for each update, as a plain callback would. For Linux.
+Name cases to run only those: ``python benchmarks/widgets_memory.py StressExplorer baseline``.
 """
+
+import sys
 
 from _measure import in_new_process
 
@@ -40,11 +43,12 @@ CASES = {
         "app = widgets.MisfitExplorer()",
         "app.picker.value = turned(n); app._worker.wait(); app.picker._worker.wait()",
     ),
-    "baseline: a new figure": ("", "sk.plot.stress_axes(turned(n)).figure.canvas.draw()"),
+    "baseline": ("", "sk.plot.stress_axes(turned(n)).figure.canvas.draw()"),
 }
 
 if __name__ == "__main__":
     print(f"{'Growth over 500 updates':26}{'MB':>10}{'widgets':>10}{'figures':>10}{'peak MB':>10}")
-    for name, (set_up, update) in CASES.items():
+    for name in sys.argv[1:] or CASES:
+        set_up, update = CASES[name]
         _, peak, growth = in_new_process(SCRIPT.format(set_up=set_up, update=update))
         print(f"{name:26}{growth}{peak:10.0f}", flush=True)
