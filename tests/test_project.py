@@ -125,7 +125,8 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     code = """if True:
         import pandas, stresskit as sk
         thrust = pandas.DataFrame({"strike": [90], "dip": [30], "rake": [70]})
-        print(sk.__file__, sk.misfit(thrust, sk.StressTensor((0, 0), (0, 90), 0.5), "slip", "given").round(3))
+        stress = sk.StressTensor((0, 0), (0, 90), 0.5)
+        print(sk.__file__, sk.misfit(thrust, stress, "slip", "given").round(3))
     """
     run = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True
