@@ -41,6 +41,11 @@ def numeric_column(
 ) -> NDArray[np.float64]:
     """A column as finite floats from `low` to `high`."""
     require_columns(table, [column])
+    if table[column].dtype.kind in "mM":
+        raise ValueError(
+            f"The column {column!r} holds times, where numbers are needed. "
+            "To get days from a time difference, divide it by pd.Timedelta(days=1)"
+        )
     values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
     reject_rows(table, column, ~np.isfinite(values), "a finite number")
     reject_rows(table, column, (values < low) | (values > high), _range_in_words(low, high))

@@ -20,9 +20,11 @@ _HALF_TURN = np.linspace(0, np.pi, 49)[:, None]
 
 
 def beachball(
-    plane: tuple[float, float, float], *, color: str = BLUE, ax: Axes | None = None
+    plane: tuple[float, float, float] | pd.Series, *, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
-    """One mechanism, given as (strike, dip, rake), with its P and T axes."""
+    """One mechanism, given as (strike, dip, rake) or a catalogue's row, with its P and T axes."""
+    if isinstance(plane, pd.Series):
+        plane = plane["strike"], plane["dip"], plane["rake"]
     path = _path(*plane)
     ax = stereonet(ax)
     ax.add_artist(PathPatch(path, fc=color, ec=INK, lw=1))

@@ -88,7 +88,8 @@ def epicenters(
 ) -> Axes:
     """A map of epicentres, sized by magnitude and coloured by the column `color`.
 
-    Fractional numbers get a colour bar; text and whole numbers, such as labels, get a legend.
+    Fractional numbers and times get a colour bar, with grey for blanks;
+    text and whole numbers, such as labels, get a legend.
     """
     ax, longitude, latitude = map_axes(catalog, ax)
     sizes = marker_areas(catalog)
@@ -101,11 +102,14 @@ def epicenters(
         ax.scatter(longitude, latitude, sizes, color=INK, **style)
         return ax
     require_columns(catalog, [color])
-    values = catalog[color]
+    values = catalog[color].infer_objects()
+    if values.dtype.kind == "M":
+        values = values.dt.year + (values.dt.day_of_year - 1 + values.dt.hour / 24) / 365.25
     if pd.api.types.is_numeric_dtype(values) and (
         values.dtype.kind == "f" or values.nunique() > 16 or color == "depth_km"
     ):
-        dots = ax.scatter(longitude, latitude, sizes, c=values, cmap=_DEPTHS, **style)
+        style |= {"cmap": _DEPTHS.with_extremes(bad=GREY), "plotnonfinite": True}
+        dots = ax.scatter(longitude, latitude, sizes, c=values.astype(float), **style)
         bar = ax.figure.colorbar(
             dots, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=column_label(color)
         )

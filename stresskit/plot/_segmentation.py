@@ -90,7 +90,8 @@ def _position_axis(ax: Axes, positions: pd.Series, ticks: np.ndarray) -> None:
         short = positions.iloc[-1] - positions.iloc[0] < pd.Timedelta(days=10)
         labels = [f"{time:%m-%d %H:%M}" if short else f"{time:%Y-%m-%d}" for time in values]
     else:
-        labels = [f"{value:.4g}" for value in values]
+        decimals = max(0, 2 - int(np.floor(np.log10(np.ptp(values) or 1))))
+        labels = [f"{value:.{decimals}f}" for value in values]
     top = ax.secondary_xaxis("top")
     top.set_ticks(ticks, labels, fontsize="small")
     top.set_xlabel(column_label(str(positions.name)), fontsize="small")
@@ -118,6 +119,8 @@ def moving_window(
     require_columns(
         windows, ["size", "first", "last", "position", "mean_misfit"], "table of windows"
     )
+    if windows.empty:
+        raise ValueError("There are no windows to draw")
     check_choice("x", x, ["position", "event_number"])
     ax = axes_or_new(ax, (7.5, 3.4))
     for number, (size, rows) in enumerate(windows.groupby("size")):
@@ -187,4 +190,4 @@ def _extent(result: Segmentation | Partition, number: int) -> str:
         return f"{row['top_km']:.0f} to {row['bottom_km']:.0f} km deep"
     if result.settings["along"] == "longitude":
         return " to ".join(longitude_text(round(row[end], 1)) for end in ("start", "end"))
-    return " to ".join(position_text(row[end])[:10] for end in ("start", "end"))
+    return " to ".join(position_text(row[end]).split()[0] for end in ("start", "end"))

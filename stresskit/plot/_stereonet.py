@@ -66,7 +66,7 @@ def pt_axes(catalog: pd.DataFrame, *, ax: Axes | None = None, legend: bool = Tru
 def stress_axes(
     result: Any,
     *,
-    levels: Iterable[float] = (0.5, 0.9, 0.95),
+    levels: ArrayLike = (0.5, 0.9, 0.95),
     ax: Axes | None = None,
     legend: bool = True,
 ) -> Axes:
@@ -77,7 +77,7 @@ def stress_axes(
     """
     stress = check_stress(getattr(result, "stress", result), "result")
     ax = stereonet(ax)
-    shown = sorted({check_level("A level", level) for level in levels}, reverse=True)
+    shown = sorted({check_level("A level", level) for level in np.ravel(levels)}, reverse=True)
     key = _draw_regions(ax, result, shown) if hasattr(result, "verdict") else []
     if (resamples := getattr(result, "bootstrap", None)) is not None:
         for name in AXIS_NAMES:

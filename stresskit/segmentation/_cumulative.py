@@ -46,7 +46,7 @@ class CumulativeMisfit(Displayed):
         """
         line = Ordering(self.order, self.positions)
         positions = line.positions(boundaries)
-        edges = line.edges(positions, fewest=2)
+        edges = line.edges(positions, fewest=2 if positions else 0)
         rows = []
         for name, column in self.misfits.items():
             parts = np.split(column.to_numpy()[self.order], edges[1:-1])

@@ -93,7 +93,9 @@ def column_or_profile(along: Along) -> str | Profile:
 def position_text(position: Any) -> str:
     if isinstance(position, pd.Timestamp):
         return f"{position:%Y-%m-%d %H:%M}"
-    return position if isinstance(position, str) else f"{position:.6g}"
+    return (
+        position if isinstance(position, str) else f"{position:.{6 if abs(position) < 1e3 else 9}g}"
+    )
 
 
 def _column(catalog: pd.DataFrame, name: str) -> Any:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._display import Displayed
 from .._executor import Executor
+from .._geo import continuous_longitude
 from ..stress._faults import FEWEST_EVENTS, Faults
 from ..stress._grid import Indices
 from ..stress._inversion import Inversion, inversion_table, invert, readable_table
@@ -113,6 +114,10 @@ def segment(
     table = inversion_table(inversions).rename_axis("segment")
     table.insert(0, "start", everything.coordinate.array[edges[:-1]])
     table.insert(1, "end", everything.coordinate.array[edges[1:] - 1])
+    if {"longitude", "latitude"} <= set(catalog):
+        places = catalog[["longitude", "latitude"]].apply(pd.to_numeric, errors="coerce")
+        places["longitude"] = continuous_longitude(places["longitude"].astype(float))
+        table = table.join(places.astype(float).groupby(labels).mean())
     findings.insert(0, "events_before", edges[1:-1])
     findings["angle"] = np.array([a.stress.angle_to(b.stress) for a, b in pairwise(inversions)])
     levels = _level_table(labels, inversions, line, settings)

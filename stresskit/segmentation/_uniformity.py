@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count, check_level, resolve_seed
+from .._checks import check_count, resolve_seed
 from .._executor import Executor
 from ..mechanisms._axes import Floats
 from ..stress._faults import FEWEST_EVENTS, Faults
 from ..stress._grid import Indices
 from ..stress._permutation import (
     Alternatives,
+    check_test,
     cost_matrix,
     p_value,
     shuffled_gains,
@@ -26,12 +27,7 @@ def permutation_settings(
     min_events: int, level: float, permutations: int, seed: Any
 ) -> dict[str, Any]:
     """The options that `segment` and `partition` share, checked."""
-    level, permutations = check_level("level", level), check_count("permutations", permutations, 1)
-    if level < 0.5:
-        raise ValueError(f"level is {level}; it is a confidence level, so for 5% tests give 0.95")
-    if 1 / (permutations + 1) > significance(level):
-        needed = int(np.ceil(1 / significance(level))) - 1
-        raise ValueError(f"permutations is {permutations}; level {level} needs at least {needed}")
+    level, permutations = check_test(level, permutations)
     return {
         "min_events": check_count("min_events", min_events, FEWEST_EVENTS),
         "level": level,

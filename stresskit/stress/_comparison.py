@@ -31,8 +31,8 @@ class Comparison(Displayed):
         answer = "different" if self.different else "no significant difference"
         return {
             "rotation between the tensors": f"{self.angle:.0f}°",
-            "permutation test": f"p = {self.p_value:.3f}: {answer} at {self.level:.0%}",
-            f"{self.level:.0%} regions overlap": "yes" if self.regions_overlap else "no",
+            "permutation test": f"p = {self.p_value:.3f}: {answer} at {100 * self.level:g}%",
+            f"{100 * self.level:g}% regions overlap": "yes" if self.regions_overlap else "no",
         }
 
 

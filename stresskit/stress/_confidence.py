@@ -11,7 +11,7 @@ from .._display import Displayed
 from ..mechanisms._axes import Axis, Floats
 from . import _quaternions as quaternions
 from ._faults import Faults
-from ._grid import lattice
+from ._grid import Cone, lattice
 from ._misfit import plane_misfits
 from ._search import Search
 from ._tensor import AXIS_NAMES, StressTensor, check_stress
@@ -54,7 +54,7 @@ class ConfidenceRegion(Displayed):
 
     def _summary(self) -> dict[str, str]:
         return {
-            "level": f"{self.level:.0%}",
+            "level": f"{100 * self.level:g}%",
             "holds models with": f"F ≤ {self.misfit_limit:.2f}°",
             "R": f"{self.R[0]:.2f} to {self.R[1]:.2f}",
             "σ1 and σ3 overlap": "yes" if self.overlap else "no",
@@ -130,12 +130,14 @@ def _ratio_range(
     return float(np.min(inside, initial=best)), float(np.max(inside, initial=best))
 
 
-def judge(mean_misfit: float, region: ConfidenceRegion) -> tuple[str, str]:
+def judge(mean_misfit: float, region: ConfidenceRegion, cone: Cone | None) -> tuple[str, str]:
     """The verdict and its reason. A region means little once F rejects the uniform stress."""
     flaws = ["the 95% regions of σ1 and σ3 overlap"] * region.overlap
     widest = max(("sigma1", "sigma3"), key=region.share.__getitem__)
     if (share := region.share[widest]) > LARGEST_SHARE:
         flaws.append(f"the 95% region of σ{widest[-1]} covers {share:.0%} of the hemisphere")
+    if cone and region.sigma1.angle_to(cone.axis).max() > cone.radius - region.resolution:
+        flaws.append("σ1 reaches the edge of the cone, so better tensors may lie outside it")
     misfit, loose = f"F = {mean_misfit:.2f}°", " and ".join(flaws)
     if mean_misfit >= REJECTED_MISFIT:
         also = f"; also, {loose}" if flaws else ""

@@ -74,21 +74,21 @@ class Grid:
         twist_step: float | None = None,
         cone: Cone | None = None,
     ) -> "Grid":
-        sigma1 = lattice(step).centers
-        if cone is not None:
-            inside = lattice(step).axes(cone.holds(sigma1.vector))
-            sigma1 = Axis(*map(np.append, inside, cone.axis))
-        return cls(_bases(sigma1), math.ceil(180 / (twist_step or step) - 1e-9), ratios, step, cone)
+        return cls(
+            _bases(lattice(step).centers, cone),
+            math.ceil(180 / (twist_step or step) - 1e-9),
+            ratios,
+            step,
+            cone,
+        )
 
     def finer_near(self, sigma1: Floats, factor: int) -> "Grid":
         """A grid `factor` times as dense, for σ1 within one present step of the given vectors."""
         centers = lattice(self.step / factor).centers.vector
         near = np.abs(centers @ sigma1.T).max(axis=1) >= np.cos(np.radians(self.step))
-        if self.cone is not None:
-            near &= self.cone.holds(centers)
         # Offset copies of each base give the finer twist, so the same table serves.
         offsets = quaternions.about(0, np.arange(factor) * 180 / self.twists / factor)
-        bases = _bases(lattice(self.step / factor).axes(near))
+        bases = _bases(lattice(self.step / factor).axes(near), self.cone)
         bases = quaternions.multiply(bases[:, None], offsets).reshape(-1, 4)
         return replace(self, bases=bases, step=self.step / factor)
 
@@ -112,6 +112,9 @@ class Grid:
         return turned, np.array(self.ratios)[ratio]
 
 
-def _bases(sigma1: Axis) -> Floats:
+def _bases(sigma1: Axis, cone: Cone | None) -> Floats:
+    if cone is not None:  # its own axis too, since a narrow one may hold no other
+        inside = cone.holds(sigma1.vector)
+        sigma1 = Axis(*map(np.append, (angles[inside] for angles in sigma1), cone.axis))
     turned = quaternions.about(2, sigma1.azimuth), quaternions.about(1, -sigma1.plunge)
     return quaternions.multiply(*turned)

@@ -19,7 +19,7 @@ from ._comparison import Comparison, regions_overlap, two_sample_p_value
 from ._confidence import ConfidenceRegion, confidence_region, judge
 from ._faults import Faults
 from ._misfit import plane_misfits
-from ._permutation import significance
+from ._permutation import check_test, significance
 from ._search import DEFAULT_STEP, Search, search_settings
 from ._tensor import AXIS_NAMES, StressTensor, axis_text, tensor_table
 
@@ -44,12 +44,12 @@ class Inversion(Displayed):
     @property
     def verdict(self) -> str:
         """By Lu et al. (1997): "accepted", "marginal", "heterogeneous" or "unconstrained"."""
-        return judge(self.mean_misfit, self.confidence(0.95))[0]
+        return self._judgement[0]
 
     @property
     def reason(self) -> str:
         """Why the verdict is what it is."""
-        return judge(self.mean_misfit, self.confidence(0.95))[1]
+        return self._judgement[1]
 
     @property
     def regime(self) -> str:
@@ -88,11 +88,12 @@ class Inversion(Displayed):
         """
         if not isinstance(other, Inversion):
             raise ValueError(f"other must be a result of invert, not {type(other).__name__}")
+        level, permutations = check_test(level, permutations)
         overlap = regions_overlap(self.confidence(level), other.confidence(level))
         p = two_sample_p_value(
             self._search.scan.faults,
             other._search.scan.faults,
-            check_count("permutations", permutations, 1),
+            permutations,
             resolve_seed(seed),
             executor,
         )
@@ -102,6 +103,10 @@ class Inversion(Displayed):
     @cached_property
     def _search(self) -> Search:
         return Search.of(self.catalog, self.settings)
+
+    @property
+    def _judgement(self) -> tuple[str, str]:
+        return judge(self.mean_misfit, self.confidence(0.95), self._search.scan.grid.cone)
 
     @property
     def _event_count(self) -> int:
@@ -116,8 +121,12 @@ class Inversion(Displayed):
         for label, radius in zip(list(facts), region.radius.values(), strict=False):
             facts[label] += f"  (95%: within {radius:.0f}°)"
         facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
+        if self.bootstrap is not None:
+            facts["bootstrap"] = _bootstrap_text(self.bootstrap, self.stress)
+        count, effective = self._event_count, self._search.scan.faults.effective_count
+        weighted = f", weighted like {effective:.0f} equal ones" * (effective < count - 0.5)
         return {
-            "events": str(self._event_count),
+            "events": f"{count}{weighted}",
             **facts,
             "F (mean misfit)": f"{self.mean_misfit:.2f}°, {self.settings['method']} method",
             "verdict": f"{self.verdict}: {self.reason}",
@@ -170,6 +179,18 @@ def invert(
     )
     vars(result)["_search"] = search  # fills the cached property, to spare a second scan
     return result
+
+
+def _bootstrap_text(resamples: pd.DataFrame, best: StressTensor) -> str:
+    radii = []
+    for name in ("sigma1", "sigma3"):
+        axes = Axis(resamples[f"{name}_azimuth"], resamples[f"{name}_plunge"])
+        radii.append(np.quantile(axes.angle_to(getattr(best, name)), 0.95))
+    low, high = resamples["R"].quantile([0.025, 0.975])
+    return (
+        f"95% of {len(resamples)} resamples: σ1 within {radii[0]:.0f}°, σ3 within {radii[1]:.0f}°, "
+        f"R {low:.2f} to {high:.2f}"
+    )
 
 
 def inversion_table(inversions: Mapping[Any, Inversion] | Sequence[Inversion]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import check_count, check_level
 from .._compile import kernel
 from .._executor import Executor, run_tasks
 from .._threads import blocks, thread_map
@@ -25,6 +26,7 @@ _RATIOS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _EVERYWHERE, CLOSER_GRID = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
 _BEST_FITTING = 1200
 _COST_PER_DEGREE = 127 / 55  # the largest misfit, 55°, leaves room for long sums in 16 bits
+_HEAVIEST = 5  # times the median weight
 _TASK_SIZE = 25
 _STRIP = 1024
 
@@ -35,7 +37,9 @@ def cost_matrix(faults: Faults) -> Bytes:
     A coarse grid catches large changes of stress; the models of a finer one that fit all the events
     best catch small ones. That choice ignores the events' order, so a test stays exact.
     """
-    factors = (faults.weights / faults.weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
+    # Capped, or a few heavy events would leave the others' costs to round to nothing.
+    weights = np.minimum(faults.weights, _HEAVIEST * np.median(faults.weights))
+    factors = (weights / weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
     closer = Scan(faults, CLOSER_GRID)
     best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_BEST_FITTING])
     matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
@@ -112,6 +116,17 @@ def p_value(statistics: Floats) -> float:
 def significance(level: float) -> float:
     """The largest p value that is significant at a confidence level."""
     return round(1 - level, 12)
+
+
+def check_test(level: float, permutations: int) -> tuple[float, int]:
+    """Refuse a test that could not fail, or could not succeed."""
+    level, permutations = check_level("level", level), check_count("permutations", permutations, 1)
+    if level < 0.5:
+        raise ValueError(f"level is {level}; it is a confidence level, so for 5% tests give 0.95")
+    if 1 / (permutations + 1) > significance(level):
+        needed = int(np.ceil(1 / significance(level))) - 1
+        raise ValueError(f"permutations is {permutations}; level {level} needs at least {needed}")
+    return level, permutations
 
 
 def standardized(gains: Floats) -> Floats:

@@ -20,6 +20,7 @@ from ._table import COST_PER_DEGREE, Costs, misfit_table, read_table
 
 Result = TypeVar("Result")
 
+_LARGEST_COST = 64 * COST_PER_DEGREE  # of the exact misfit, with room to spare
 _BLOCK_ENTRIES = 500_000  # stays in a core's cache
 
 
@@ -91,8 +92,14 @@ class Scan:
         edges, where = np.unique(np.append(starts, stops), return_inverse=True)
         first, last = where[: len(starts)], where[len(starts) :]
         # Whole numbers keep differences of running sums exact. This scale cannot overflow them.
-        longest = np.max(stops - starts)
-        scale = min(1.0, 2**31 / (2**16 * (longest + 1))) / self.faults.weights.max()
+        summed = np.append(0, np.cumsum(self.faults.weights))
+        typical = np.median(self.faults.weights)
+        scale = min(1 / typical, 2**31 / _LARGEST_COST / np.max(summed[stops] - summed[starts]))
+        if scale * typical < 0.01:
+            raise ValueError(
+                f"The weights are too unequal: the largest is {self.faults.weights.max():.3g} and "
+                f"the median {typical:.3g}. Limit them, with catalog['weight'].clip(upper=...)"
+            )
         weights = (self.faults.weights * scale).astype(np.float32)
         # Total and model are packed into one number, so that a tie goes to the first model.
         best = np.full(len(starts), np.iinfo(np.int64).max)

@@ -44,7 +44,8 @@ def search_settings(
         except (TypeError, ValueError):
             raise ValueError(f"cone is {cone!r}; it must be ((azimuth, plunge), radius)") from None
         axis = checked_axis("the cone's axis", axis)
-        cone = [list(axis), check_number("The cone's radius", radius, 0, 90)]
+        radius = check_number("The cone's radius", radius, 0, 90)
+        cone = [list(axis), radius] if radius < 90 else None
     return {
         "method": method,
         "plane": plane,

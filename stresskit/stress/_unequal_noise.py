@@ -19,7 +19,7 @@ from ._permutation import CLOSER_GRID, Alternatives, cost_matrix, shuffled_gains
 from ._scan import Scan
 from ._search import Search
 
-_TREND = 1.22  # Kolmogorov's 10% point
+_TREND = 1.63  # Kolmogorov's 1% point: a slight drift does the shuffles little harm
 
 
 def noise_varies(faults: Faults, is_first: NDArray[np.bool_], orders: list[Indices]) -> bool:

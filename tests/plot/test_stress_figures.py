@@ -114,3 +114,9 @@ def test_segmentation_figures():
     assert [len(dots.get_offsets()) for dots in ax.collections[1:]] == parts.table[
         "events"
     ].tolist()
+
+
+def test_events_of_unknown_depth_stay_on_the_map():
+    dots = sk.plot.epicenters(PUGET.assign(depth_km=PUGET["depth_km"][:50])).collections[-1]
+    assert np.ma.count(dots.get_offsets()) == 2 * 76
+    assert sk.plot.epicenters(PUGET, color="time").get_legend() is None

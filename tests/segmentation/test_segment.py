@@ -124,3 +124,18 @@ def test_noisier_events_in_the_same_stress_are_no_segment(simulate):
         parts = sk.segment(pd.concat(halves).assign(km=range(100)), along="km", seed=seed)
         found += len(parts.boundaries) == 0 and parts.misfit_levels["significant"].all()
     assert found >= 3
+
+
+def test_one_heavy_event_does_not_silence_the_rest(simulate):
+    catalog = simulate("AB", [25, 25], noise=5).assign(weight=[1e4] + [1] * 49)
+    windows = sk.moving_window(catalog, 15, along="km")
+    assert windows.query("first > 25")["mean_misfit"].max() < 3
+    assert cuts(sk.segment(catalog, along="km", seed=0)) == pytest.approx([25], abs=2)
+    with pytest.raises(ValueError, match="weights are too unequal"):
+        sk.moving_window(catalog.assign(weight=[1e12] + [1] * 49), 15, along="km")
+
+
+def test_time_differences_are_not_read_as_bare_ticks(simulate):
+    catalog = simulate("A", [30]).assign(since=pd.to_timedelta(range(30), unit="D"))
+    with pytest.raises(ValueError, match="divide it by"):
+        sk.segment(catalog, along="since")

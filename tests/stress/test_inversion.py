@@ -188,3 +188,19 @@ def test_comparison_tells_different_stress_from_the_same():
 def test_bad_input_is_named(catalog, options, message):
     with pytest.raises(ValueError, match=message):
         sk.invert(catalog, **options)
+
+
+@pytest.mark.parametrize("radius", [0, 30])
+def test_a_cone_does_not_pass_for_a_constraint(radius):
+    copies = sk.simulate_mechanisms(TRUTH, 1, seed=0).iloc[[0] * 20]
+    result = sk.invert(copies, cone=(TRUTH.sigma1, radius))
+    assert result.verdict == "unconstrained"
+    assert "edge of the cone" in result.reason
+    assert result.confidence().radius["sigma3"] > 20
+
+
+def test_a_comparison_that_could_not_decide_is_refused(puget):
+    with pytest.raises(ValueError, match=r"give 0\.95"):
+        puget.compare(puget, level=0.05)
+    with pytest.raises(ValueError, match="needs at least 19"):
+        puget.compare(puget, permutations=10)
