@@ -15,7 +15,7 @@ def require_columns(table: Any, columns: Iterable[str], what: str = "catalogue")
     """Raise unless `table` is a DataFrame that has each of `columns`, once."""
     if not isinstance(table, pd.DataFrame):
         raise ValueError(f"The {what} must be a pandas DataFrame, not {type(table).__name__}")
-    columns, present = list(columns), list(table.columns)
+    columns, present = list(columns), table.columns.tolist()
     if missing := [name for name in columns if name not in present]:
         raise ValueError(
             f"The {what} has no column {', '.join(map(repr, missing))}; "
@@ -41,12 +41,16 @@ def numeric_column(
 ) -> NDArray[np.float64]:
     """A column as finite floats from `low` to `high`."""
     require_columns(table, [column])
-    if table[column].dtype.kind in "mM":
+    cells = table[column]
+    if cells.dtype.kind in "mM":
         raise ValueError(
             f"The column {column!r} holds times, where numbers are needed. "
             "To get days from a time difference, divide it by pd.Timedelta(days=1)"
         )
-    values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "fiu":  # several times quicker
+        values = cells.to_numpy(float)
+    else:
+        values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
     reject_rows(table, column, ~np.isfinite(values), "a finite number")
     reject_rows(table, column, (values < low) | (values > high), _range_in_words(low, high))
     return values

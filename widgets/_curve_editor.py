@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from stresskit.plot._style import GREY, INK, group_color
@@ -46,7 +47,7 @@ class CurveEditor:
         with self.picture.overlay():
             for number, (start, stop) in enumerate(pairwise([0, *cuts, count])):
                 color = group_color(number)
-                ax.axvspan(start, stop, color=color, alpha=0.07, lw=0)
+                ax.add_artist(Rectangle((start, 0), stop - start, height, fc=(color, 0.07)))
                 ax.plot([start, stop], sums[[start, stop]], color=GREY, lw=0.8, ls="--")
                 ax.plot(np.arange(start, stop + 1), sums[start : stop + 1], color=color, lw=2)
                 if stop - start > 0.09 * count:
@@ -54,10 +55,10 @@ class CurveEditor:
                     ax.text(
                         (start + stop) / 2, 0.93 * height, slope, ha="center", color=color, size=9
                     )
-            for cut in cuts:
-                ax.plot([cut, cut], [0, height], color=INK, lw=1.2)
-                ax.plot(cut, 0.95 * height, "o", ms=11, mfc="white", mec=INK)
-                ax.plot(cut, 0.95 * height, "x", ms=4.5, color=INK)
+            tops = np.full(len(cuts), 0.95 * height)
+            ax.plot(np.repeat(cuts, 3), [0, height, np.nan] * len(cuts), color=INK, lw=1.2)
+            ax.plot(cuts, tops, "o", ms=11, mfc="white", mec=INK)
+            ax.plot(cuts, tops, "x", ms=4.5, color=INK)
 
     def _draw_frame(self, line: Ordering, height: float) -> None:
         ax, count = self._ax, len(line.rows)

@@ -76,6 +76,7 @@ class Picture(anywidget.AnyWidget):
     size = traitlets.Tuple().tag(sync=True)
     alt = traitlets.Unicode().tag(sync=True)
     cursor = traitlets.Unicode().tag(sync=True)
+    density = traitlets.Float(_OVERSAMPLING).tag(sync=True)  # the browser tells its screen's
 
     def __init__(self, width: int, height: int, *, alt: str, layout: Any = "constrained") -> None:
         super().__init__(size=(width, height), alt=alt)
@@ -90,6 +91,7 @@ class Picture(anywidget.AnyWidget):
     def redraw(self, *, show: bool = True) -> Iterator[Figure]:
         """Change the figure inside this block; at its end all of it is drawn, and shown."""
         with _DRAWING:
+            self._fit_screen()
             self._background = None
             yield self.figure
             if show:
@@ -103,6 +105,7 @@ class Picture(anywidget.AnyWidget):
         The figure itself is not drawn again, so the block must not change the axes' limits.
         """
         with _DRAWING:
+            self._fit_screen()
             if self._background is None:
                 self._draw_background()
             kept = set(self._artists())
@@ -139,6 +142,13 @@ class Picture(anywidget.AnyWidget):
             return None
         x, y = ax.transData.inverted().transform(pixel)
         return Pointer(kind, ax, float(x), float(y))
+
+    def _fit_screen(self) -> None:
+        """Pixels that the screen cannot show would only slow each frame."""
+        dpi = _PIXELS_PER_INCH * min(max(self.density, 1), _OVERSAMPLING)
+        if dpi != self.figure.dpi:
+            self.figure.set_dpi(dpi)
+            self._background = None
 
     def _artists(self) -> list[Any]:
         artists = (artist for ax in self.figure.axes for artist in ax.get_children())

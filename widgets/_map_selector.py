@@ -174,9 +174,12 @@ class MapSelector(Panel):
 
     def _mark(self, chosen: np.ndarray, groups: np.ndarray | None = None) -> None:
         """Colour only these positions of the selection: by depth, or by their `groups`."""
+        self._prepare_marks(chosen, groups)
+        self._repaint()
+
+    def _prepare_marks(self, chosen: np.ndarray, groups: np.ndarray | None = None) -> None:
         self._marks = self._shown, self._rows[chosen], groups
         self._canvas.legend.value = self._painter.legend(by_depth=groups is None)
-        self._repaint()
 
     def _repaint(self, _change: Any = None) -> None:
         view, marks = self._canvas.view, self._marks

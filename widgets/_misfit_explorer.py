@@ -17,6 +17,8 @@ from stresskit._checks import check_number
 from stresskit.mechanisms import Axis, Plane, auxiliary_plane, normal_and_slip, ptb_axes
 from stresskit.plot._stereonet import project, region_outlines
 from stresskit.plot._style import GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from stresskit.stress._faults import Faults
+from stresskit.stress._misfit import plane_misfits
 from stresskit.stress._tensor import StressTensor
 
 from ._live import Panel, Picture, column, move_slider, row, slider
@@ -135,7 +137,8 @@ class MisfitExplorer(Panel):
 
     def _update(self, _change: Any = None) -> None:
         event, stress = pd.DataFrame([self.plane]), self.picker.value
-        misfits = [[sk.misfit(event, stress, m, p)[0] for p in _PLANES] for m in _METHODS]
+        both_planes = Faults.of(event)  # checked once, not for each of the six misfits
+        misfits = [plane_misfits(both_planes, stress, method)[0] for method in _METHODS]
         result = pd.DataFrame(misfits, index=_METHODS, columns=_PLANES)
         shear = partial(sk.stress.resolved_shear, event, stress)
         self._worker.submit(shear, partial(self._draw, self.plane.rake, result))

@@ -9,6 +9,8 @@ function render({ model, el }) {
   image.style.width = `${width}px`;
   image.style.aspectRatio = `${width} / ${height}`;
   el.append(image);
+  model.set("density", window.devicePixelRatio);
+  model.save_changes();
 
   function showFrame() {
     const png = model.get("png");

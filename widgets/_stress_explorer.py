@@ -1,5 +1,6 @@
 """Choose events on a map and along a window, and see their stress."""
 
+import time
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,8 @@ from ._selection import script
 from ._stress_report import LEVELS, Report, draw_report, report_html, share_events
 from ._window_slider import WindowSlider
 
-_QUICK_EVENTS = 400
+_QUICK_EVENTS, _QUICK_RATIOS = 200, (0.1, 0.3, 0.5, 0.7, 0.9)
+_MAP_SECONDS = 0.5
 _MOST_EVENTS = 5000  # more take many seconds, so they are inverted only on request
 _LINEAR_OPTIONS: dict[str, Any] = {"bootstrap": 200, "seed": 0}
 
@@ -58,6 +60,7 @@ class StressExplorer(Panel):
         self.window = WindowSlider(catalog if self.map is None else self.map.selection, along)
         super().__init__()
         self._report: Report | None = None
+        self._map_painted = 0.0
         self._build()
         if self.map is not None:
             self._link(self.map)
@@ -126,9 +129,10 @@ class StressExplorer(Panel):
         whole = len(self.window.selection) == len(self.window.catalog)
         self._events = self.window.catalog if whole else self.window.selection
         self._most_events = _MOST_EVENTS
-        self._refresh()
         if self.map is not None:
-            self.map._mark(self.window._rows)
+            self.map._prepare_marks(self.window._rows)
+        self._map_is_stale = True
+        self._refresh()
 
     def _invert_all(self) -> None:
         self._most_events = len(self._events)
@@ -151,6 +155,7 @@ class StressExplorer(Panel):
                 draw_report(self._ax, report, pinned)
             self._show_buttons(report)
         finally:
+            self._repaint_map(report.quick)
             if not report.quick:
                 self._report = report
                 self.set_trait("linear_result", report.linear)
@@ -164,6 +169,13 @@ class StressExplorer(Panel):
                 lambda test: self._summary.set_trait("value", report_html(report, pinned, test)),
                 "Testing the difference from the pinned result…",
             )
+
+    def _repaint_map(self, dragging: bool) -> None:
+        """After the answer, and less often in a drag: painting the map would delay the answers."""
+        rested = time.monotonic() - self._map_painted > _MAP_SECONDS
+        if self.map is not None and self._map_is_stale and (rested or not dragging):
+            self._map_is_stale, self._map_painted = False, time.monotonic()
+            self.map._repaint()
 
     def _show_buttons(self, report: Report) -> None:
         too_many = report.exact is None and len(report.events) > _MOST_EVENTS
@@ -183,7 +195,7 @@ def _quick_report(events: pd.DataFrame, linear: bool, most: int) -> Report:
         return Report(events, problem=f"{few} selected. {need}")
     sample = thinned(events, _QUICK_EVENTS)
     try:
-        exact = sk.invert(sample, step=10, polish=False)
+        exact = sk.invert(sample, step=12, R=_QUICK_RATIOS, polish=False)
         return Report(events, exact, sk.invert_linear(sample) if linear else None, quick=True)
     except Exception:  # the full inversion will work, or say why not
         return _full_report(events, linear)

@@ -93,7 +93,7 @@ class Search:
         ranked = hopeful[np.argsort(means[hopeful], kind="stable")[:_CANDIDATES]]
         orientations, ratios = grid.models(ranked)
         nearest, chosen = np.full(len(ranked), np.inf), []
-        for count, spacing in _SPREAD:
+        for count, spacing in _SPREAD if self.polished else _SPREAD[:1]:
             for _ in range(count):
                 if not (far := nearest > spacing).any():
                     break

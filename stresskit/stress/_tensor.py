@@ -1,6 +1,7 @@
 """The four numbers of a stress tensor that fault slip can tell."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -54,7 +55,7 @@ class StressTensor(Displayed):
         ratio = (values[1] - values[0]) / np.ptp(values)
         return cls(Axis.from_vector(vectors[:, 0]), Axis.from_vector(vectors[:, 2]), ratio)
 
-    @property
+    @cached_property
     def sigma2(self) -> Axis:
         return Axis.from_vector(self.axes[1])
 
