@@ -7,6 +7,9 @@ EXTRAS_lab := [lab,obspy,insar,excel]
 EXTRAS_test := [lab,obspy,insar,excel,dask,test]
 EXTRAS_lint := [lab,obspy,insar,excel,dask,test,lint]
 
+# Compiling every file of every extra takes minutes, and the tests import few of them.
+test lint: PIP_OPTIONS := --no-compile
+
 .PHONY: demo lab test lint
 
 demo: .venv/demo.installed
@@ -16,7 +19,7 @@ lab: .venv/lab.installed
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb
 
 test: .venv/test.installed
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(PYTEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(PYTEST_ARGS)
 
 lint: .venv/lint.installed
 	$(BIN)/ruff check .
@@ -28,5 +31,5 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/%.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable ".$(EXTRAS_$*)"
 	@touch $@
