@@ -21,6 +21,9 @@ from ._ordering import Along, Ordering, column_or_profile, ordering, position_te
 from ._profile import Profile
 from ._uniformity import UniformityTests, permutation_settings
 
+# One boundary in noisy data is the commonest case, and the hardest to detect.
+_SPLIT_HEAD_START = 1.0
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Segmentation(Displayed):
@@ -146,7 +149,7 @@ def _search(
 
     tests = UniformityTests(faults, alternatives, settings, executor)
     edges = [0, len(faults)]
-    while tests.p_value(np.arange(*span) for span in pairwise(edges)) <= tests.significance:
+    while tests.p_value(_segments(edges), _SPLIT_HEAD_START) <= tests.significance:
         if (more := search.rough_edges(len(edges) - 1)) is None:
             break
         edges = more
@@ -190,8 +193,11 @@ def _test_given(
 
 
 def _p_values(tests: UniformityTests, edges: Iterable[int]) -> list[float]:
-    segments = [np.arange(*span) for span in pairwise(edges)]
-    return [tests.pair_p_value(*pair, split_only=True) for pair in pairwise(segments)]
+    return [tests.pair_p_value(*pair, split_only=True) for pair in pairwise(_segments(edges))]
+
+
+def _segments(edges: Iterable[int]) -> list[Indices]:
+    return [np.arange(*span) for span in pairwise(edges)]
 
 
 def _boundary_table(

@@ -63,9 +63,15 @@ class UniformityTests:
                 self._known[key] = standardized(gains)
         return self._known[key]
 
-    def p_value(self, groups: Iterable[Indices]) -> float:
-        """One p value for all the groups being uniform, allowing for how many there are."""
-        scores = [gains.max(axis=1) for gains in map(self.gains, groups) if gains is not None]
+    def p_value(self, groups: Iterable[Indices], head_start: float = 0.0) -> float:
+        """One p value for all the groups being uniform, allowing for how many there are.
+
+        A `head_start`, in standard deviations, spends more of the test's level on plain splits.
+        """
+        bonus = np.array([head_start, 0, 0])
+        scores = [
+            (each + bonus).max(axis=1) for each in map(self.gains, groups) if each is not None
+        ]
         return p_value(np.max(scores, axis=0)) if scores else 1.0
 
     def pair_p_value(self, first: Indices, second: Indices, *, split_only: bool) -> float:
