@@ -16,6 +16,8 @@ from stresskit._executor import run_tasks
 from stresskit._progress import report_progress
 
 TIMEOUT_SECONDS = 180
+# A kernel that was just compiled and one from the cache can differ in the last bit.
+TO_ROUNDING = {"rtol": 1e-9, "atol": 1e-9}
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +64,7 @@ class Watched:
 def assert_all_the_same(jobs, expected, executor):
     for name, job in jobs.items():
         watched = Watched(executor)
-        pd.testing.assert_frame_equal(job(watched), expected[name], check_exact=True, obj=name)
+        pd.testing.assert_frame_equal(job(watched), expected[name], **TO_ROUNDING, obj=name)
         assert watched.futures, f"{name} did not use the executor"
 
 
@@ -105,7 +107,7 @@ def test_a_dask_cluster_whole_and_then_with_a_worker_killed_midway(jobs, expecte
         with report_progress(kill_after_the_first_task):
             survived = jobs["resample"](watched)
         assert held
-        pd.testing.assert_frame_equal(survived, expected["resample"], check_exact=True)
+        pd.testing.assert_frame_equal(survived, expected["resample"], **TO_ROUNDING)
 
 
 def test_a_failure_cancels_the_tasks_that_wait():

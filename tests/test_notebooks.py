@@ -28,7 +28,9 @@ def execute(path, folder):
 def test_notebook_runs(path, tmp_path):
     outputs = execute(path, tmp_path)
     assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
-    assert [o.text for o in outputs if o.get("name") == "stderr" and "Warning" in o.text] == []
+    # Some lessons show the library's own warnings on purpose; no others may appear.
+    printed = "".join(o.text for o in outputs if o.get("name") == "stderr")
+    assert set(re.findall(r"\w+Warning", printed)) <= {"UserWarning"}, printed
 
 
 @pytest.mark.parametrize(

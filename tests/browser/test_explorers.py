@@ -25,7 +25,12 @@ def map_point(lab, name, longitude, latitude):
 
 def draw(lab, name, tool, places):
     lab.wait_until(f"{name}._canvas.map.right > 0")
-    lab.page.locator(f".leaflet-pm-icon-{tool}").click()
+    # An answer that arrives between two clicks could move the map on the page.
+    lab.value("explorer.result is None")
+    button = lab.page.locator(f".leaflet-pm-icon-{tool}")
+    lab.point(button)
+    button.click()
+    lab.page.locator(".leaflet-pm-toolbar .button-container.active").wait_for()
     for place in places:
         point = map_point(lab, name, *place)
         lab.page.mouse.move(*point, steps=2)

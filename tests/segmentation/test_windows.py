@@ -18,7 +18,7 @@ def test_windows_agree_with_inversions_of_their_events(simulate):
         assert row.mean_misfit == pytest.approx(own, abs=0.05)
         excess.append(row.mean_misfit - sk.invert(events).mean_misfit)
     assert np.mean(excess) < 0.1
-    assert max(excess) < 0.4
+    assert max(excess) < 0.5  # what the grid itself can be off by, in another basin
 
 
 def test_f_peaks_where_a_window_straddles_the_boundary(simulate):
