@@ -25,8 +25,6 @@ def map_point(lab, name, longitude, latitude):
 
 def draw(lab, name, tool, places):
     lab.wait_until(f"{name}._canvas.map.right > 0")
-    # An answer that arrives between two clicks could move the map on the page.
-    lab.value("explorer.result is None")
     button = lab.page.locator(f".leaflet-pm-icon-{tool}")
     lab.point(button)
     button.click()
@@ -180,11 +178,11 @@ for step in range(1, 8):
 
     assert lab.value("explorer.picker.value is last")
 
-    # A profile across 180°.
-    draw(lab, "explorer.map", "polyline", [(200, 57), (175, 55), (175, 55)])
+    # A profile across 180°, clear of the buttons that the tool opens over the map.
+    draw(lab, "explorer.map", "polyline", [(200, 57), (175, 49), (175, 49)])
     lab.wait_until("isinstance(explorer.along, sk.Profile)")
     assert sum(lab.value("explorer.along.vertices"), ()) == pytest.approx(
-        (200, 57, 175, 55), abs=0.4
+        (200, 57, 175, 49), abs=0.4
     )
     assert lab.value("bool(catalog.longitude.iloc[explorer.curve.order[0]] > 195)")
 
