@@ -24,6 +24,11 @@ class BoundarySearch:
         self._faults, self._cuts, self._min_events = faults, cuts, min_events
         self._profiles: dict[tuple[int, int], Floats] = {}
 
+    @property
+    def is_thinned(self) -> bool:
+        """Whether the candidates of `rough_edges` lie over half a least segment apart."""
+        return len(self._faults) / _MOST_CANDIDATES > self._min_events / 2
+
     def cuts_within(self, start: int, stop: int) -> Indices:
         room = self._min_events
         return self._cuts[(self._cuts >= start + room) & (self._cuts <= stop - room)]

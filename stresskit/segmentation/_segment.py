@@ -152,7 +152,8 @@ def _search(
     while tests.p_value(_segments(edges), _SPLIT_HEAD_START) <= tests.significance:
         if (more := search.rough_edges(len(edges) - 1)) is None:
             break
-        edges = more
+        # Far from the true cut, the events on its wrong side would pass as one more segment.
+        edges = search.refined(more) if search.is_thinned else more
 
     while True:
         edges = search.refined(edges)
