@@ -56,10 +56,10 @@ def coverage(trials: int = 60) -> None:
     for atmosphere_m in (0.0, 0.002, 0.005):
         scenes = (scene(70, atmosphere_m, seed) for seed in range(trials))
         fits = pd.concat(insar.fit_mogi(points).table for points in scenes)
-        held = np.abs(fits.depth_km - TRUTH.depth_km) < 1.96 * fits.sigma_depth_km
+        held = np.abs(fits.depth_km - TRUTH.depth_km) < 1.96 * fits.depth_error_km
         print(
             f"Atmosphere {1000 * atmosphere_m:.0f} mm: depth {fits.depth_km.mean():.3f} km, "
-            f"scatter {fits.depth_km.std():.3f}, stated {fits.sigma_depth_km.median():.3f}; "
+            f"scatter {fits.depth_km.std():.3f}, stated {fits.depth_error_km.median():.3f}; "
             f"{held.sum()} of {trials} 95% intervals hold the truth"
         )
 

@@ -18,8 +18,7 @@ def trial(count: int, seed: int) -> dict[str, float]:
     truth = sk.StressTensor(first, third, random.uniform(0.1, 0.9))
     events = sk.simulate_mechanisms(truth, count, noise=12, seed=random.integers(2**31))
     result = sk.invert(events, bootstrap=200, seed=seed)
-    resamples = sk.Axis(result.bootstrap["sigma1_azimuth"], result.bootstrap["sigma1_plunge"])
-    cone = np.quantile(resamples.angle_to(result.stress.sigma1), 0.95)
+    cone = result.bootstrap_confidence(0.95).radius["sigma1"]
     error = result.stress.sigma1.angle_to(truth.sigma1)
     finer = sk.invert(events, step=3).mean_misfit if seed % 4 == 0 else np.nan
     return {

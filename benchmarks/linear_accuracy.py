@@ -40,8 +40,8 @@ def score(seed: int, kept: float, method: str) -> dict[str, float]:
     return {
         "rotation": result.stress.angle_to(truth),
         "R error": abs(result.stress.R - truth.R),
-        "σ1 covered": result.stress.sigma1.angle_to(truth.sigma1) <= limits.high.sigma1,
-        "R covered": limits.low.R <= truth.R <= limits.high.R,
+        "σ1 covered": result.stress.sigma1.angle_to(truth.sigma1) <= limits.radius["sigma1"],
+        "R covered": limits.R[0] <= truth.R <= limits.R[1],
     }
 
 

@@ -57,7 +57,7 @@ def against_truth(stations: int, correlation: bool) -> dict[str, float]:
             "formal": result.catalog[ERRORS],
             "jackknife std": jackknife.filter(like="std"),
             "jackknife error": jackknife[ERRORS],
-            "bootstrap error": dd.resample(result, bootstrap=20, seed=0).events[ERRORS],
+            "bootstrap error": dd.bootstrap(result, resamples=20, seed=0).events[ERRORS],
         }
         squares.append({name: np.mean(each.to_numpy() ** 2) for name, each in estimates.items()})
     rms = pd.DataFrame(squares).mean() ** 0.5

@@ -55,9 +55,12 @@ def write_case(folder: Path, count: int) -> None:
         length_km=80 * size,
         width_km=20 * size,
         thickness_km=0.3,
+        seed=0,
     )
-    stations = dd.simulate_network(20, **place, radius_km=120)
-    scene = dd.simulate_times(truth, stations, MODEL, picked=0.8, correlated=0.5, outliers=0.01)
+    stations = dd.simulate_network(20, **place, radius_km=120, seed=0)
+    scene = dd.simulate_times(
+        truth, stations, MODEL, picked=0.8, correlated=0.5, outliers=0.01, seed=0
+    )
     hypodd.write_phases(scene.catalog, scene.picks, folder / "phases.pha")
     hypodd.write_stations(stations, folder / "station.dat")
     hypodd.write_correlation_times(scene.correlation_times, folder / "dt.cc")

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 import stresskit as sk
 
-FIRST, SECOND = (sk.datasets.published_stress("lu_1997", f"synthetic_{n}") for n in (1, 2))
+FIRST, SECOND = (sk.datasets.published_tensor("lu_1997", f"synthetic_{n}") for n in (1, 2))
 THIRD = sk.StressTensor(sigma1=(60, 5), sigma3=(300, 80), R=0.5)
 
 

@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from ._progress import note_compilation
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -56,7 +58,7 @@ class _CompileNotice(event.Listener):
             print("stresskit: compiling kernels for this machine (first use only)", file=sys.stderr)
 
     def on_end(self, ended: event.Event) -> None:
-        pass
+        note_compilation()
 
 
 event.register("numba:compile", _CompileNotice())

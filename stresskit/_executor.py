@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from ._progress import progress
+from ._threads import thread_map
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -19,14 +20,14 @@ class Executor(Protocol):
 def run_tasks(
     work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None, label: str
 ) -> list[Result]:
-    """``[work(task) for task in tasks]``, in order.
+    """``[work(task) for task in tasks]``, in order: by `executor`, or else on this machine's cores.
 
     `work` must pickle, and a task must carry its own seed, so that the results are the same
     whoever runs them, and however often: Dask repeats the tasks of a worker that it lost.
     """
     tasks = list(tasks)
     if executor is None:
-        return [work(task) for task in progress(tasks, label)]
+        return thread_map(work, tasks, label)
     if not callable(getattr(executor, "submit", None)):
         raise ValueError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"

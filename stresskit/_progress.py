@@ -11,6 +11,13 @@ Reporter = Callable[[str, int, int | None], None]
 
 _QUIET_SECONDS = 1.5
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
+_last_compiled = 0.0
+
+
+def note_compilation() -> None:
+    """Time spent compiling says nothing of the work that is left, so it earns no bar."""
+    global _last_compiled
+    _last_compiled = time.monotonic()
 
 
 @contextmanager
@@ -38,7 +45,7 @@ def progress(items: Iterable[Item], label: str | None, total: int | None = None)
                 reporter(label, done, total)
             elif bar is not None:
                 bar.update()
-            elif time.monotonic() - start > _QUIET_SECONDS and done != total:
+            elif time.monotonic() - max(start, _last_compiled) > _QUIET_SECONDS and done != total:
                 from tqdm.auto import tqdm
 
                 bar = tqdm(desc=label, total=total, initial=done, leave=False)

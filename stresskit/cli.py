@@ -5,10 +5,12 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import stresskit as sk
+
+__all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -93,11 +95,10 @@ def _read(options: argparse.Namespace) -> Any:
 
 def _invert(options: argparse.Namespace) -> str:
     settings = _given(options, "method", "plane", "step", "bootstrap", "seed")
-    result = sk.invert(_read(options), **settings)
-    if options.save:
-        sk.save_result(result, options.save)
-    if not options.json:
-        return repr(result)
+    return _report(sk.invert(_read(options), **settings), _inversion_facts, options)
+
+
+def _inversion_facts(result: Any) -> dict[str, Any]:
     stress, region = result.stress, result.confidence(0.95)
     facts = {
         "events": result._event_count,
@@ -113,24 +114,28 @@ def _invert(options: argparse.Namespace) -> str:
     }
     if result.bootstrap is not None:
         facts["bootstrap"] = _records(result.bootstrap)
-    return json.dumps(facts, indent=2)
+    return facts
 
 
 def _segment(options: argparse.Namespace) -> str:
     settings = _given(options, "along", "min_events", "level", "permutations", "seed")
-    result = sk.segment(_read(options), **settings)
-    if options.save:
-        sk.save_result(result, options.save)
-    if not options.json:
-        return repr(result)
-    facts = {
+    return _report(sk.segment(_read(options), **settings), _segmentation_facts, options)
+
+
+def _segmentation_facts(result: Any) -> dict[str, Any]:
+    return {
         "segments": _records(result.table.reset_index()),
         "boundaries": _records(result.boundaries),
         "misfit_levels": _records(result.misfit_levels),
         "labels": result.labels.tolist(),
         "settings": result.settings,
     }
-    return json.dumps(facts, indent=2)
+
+
+def _report(result: Any, facts: Callable[[Any], Any], options: argparse.Namespace) -> str:
+    if options.save:
+        sk.save_result(result, options.save)
+    return json.dumps(facts(result), indent=2) if options.json else repr(result)
 
 
 def _run_control_file(options: argparse.Namespace) -> Any:

@@ -9,7 +9,7 @@ from stresskit.cli import main
 
 @pytest.fixture
 def events(tmp_path):
-    tensors = [sk.datasets.published_stress("lu_1997", f"synthetic_{n}") for n in (1, 2)]
+    tensors = [sk.datasets.published_tensor("lu_1997", f"synthetic_{n}") for n in (1, 2)]
     catalog = pd.concat(sk.simulate_mechanisms(t, 25, noise=5, seed=1) for t in tensors)
     catalog.assign(depth_km=range(50)).to_csv(tmp_path / "events.csv", index=False)
     return str(tmp_path / "events.csv")

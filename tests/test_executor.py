@@ -24,7 +24,9 @@ TO_ROUNDING = {"rtol": 1e-9, "atol": 1e-9}
 def jobs():
     """Each takes an executor, and returns a table that depends on every one of its tasks."""
     model = dd.VelocityModel([0, 3], [4.5, 6.0])
-    scene = dd.simulate_times(dd.simulate_fault(20), dd.simulate_network(10), model)
+    scene = dd.simulate_times(
+        dd.simulate_fault(20, seed=0), dd.simulate_network(10, seed=0), model, seed=0
+    )
     options = {"catalog_times": scene.catalog_times, "schedule": [dd.IterationSet(2)]}
     result = dd.relocate(scene.catalog, scene.stations, model, **options)
     tensors = [sk.StressTensor(sigma1=(a, 0), sigma3=(a + 90, 0), R=0.5) for a in (0, 12)]
@@ -34,7 +36,9 @@ def jobs():
         "stations": lambda e: dd.jackknife(result, executor=e).locations,
         "events": lambda e: dd.jackknife(result, leave_out="event", executor=e).locations,
         "sweep": lambda e: dd.sweep_velocity(result, [4, 5], executor=e).locations,
-        "resample": lambda e: dd.resample(result, bootstrap=40, seed=0, executor=e).locations,
+        "relocation bootstrap": lambda e: (
+            dd.bootstrap(result, resamples=40, seed=0, executor=e).locations
+        ),
         "invert": lambda e: sk.invert(catalog, bootstrap=12, seed=0, executor=e).bootstrap,
         "linear": lambda e: sk.invert_linear(catalog, bootstrap=50, seed=0, executor=e).bootstrap,
         "segment": lambda e: (
@@ -105,9 +109,9 @@ def test_a_dask_cluster_whole_and_then_with_a_worker_killed_midway(jobs, expecte
 
         watched = Watched(client)
         with report_progress(kill_after_the_first_task):
-            survived = jobs["resample"](watched)
+            survived = jobs["relocation bootstrap"](watched)
         assert held
-        pd.testing.assert_frame_equal(survived, expected["resample"], **TO_ROUNDING)
+        pd.testing.assert_frame_equal(survived, expected["relocation bootstrap"], **TO_ROUNDING)
 
 
 def test_a_failure_cancels_the_tasks_that_wait():

@@ -55,7 +55,7 @@ class FirstMotionExplorer(Panel):
     value = traitlets.Any(_START)
     revealed = traitlets.Bool(False)
 
-    def __init__(self, picks: pd.DataFrame, *, seed: int | None = None, **options: Any) -> None:
+    def __init__(self, picks: pd.DataFrame, *, seed: int | None = 0, **options: Any) -> None:
         require_picks(picks, ["event_id"])
         Readings.from_picks(picks)
         self._picks = dict(iter(picks.groupby("event_id", sort=False, observed=True)))
@@ -101,7 +101,7 @@ class FirstMotionExplorer(Panel):
         self.layout.max_width = "820px"
 
     @property
-    def solution(self) -> pd.Series:
+    def result(self) -> pd.Series:
         """The event's row of `fit_first_motions`."""
         return self._fit(self.event_id).row.copy()
 
@@ -145,7 +145,7 @@ class FirstMotionExplorer(Panel):
             self._grip = None
 
     def _adopt_solution(self) -> None:
-        if (best := planes_of_row(self.solution)[0]) is not None:
+        if (best := planes_of_row(self.result)[0]) is not None:
             self.value = best
 
     @traitlets.observe("event_id", "value", "revealed")

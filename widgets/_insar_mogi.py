@@ -44,13 +44,13 @@ class MogiExplorer(Panel):
 
     The options are `fit_mogi`'s; a scene's ramp is refitted at every move. `value` (a
     `MogiSource`) and `scene` (a name) can be set and observed. `rms_m` is the shown scene's
-    misfit, and `fit` the result of `run_fit` while the source stays there, otherwise None.
+    misfit, and `result` the fit of `find_source` while the source stays there, otherwise None.
     """
 
     value = traitlets.Instance(insar.MogiSource, allow_none=False)
     scene = traitlets.Any()
     rms_m = Answer()
-    fit = Answer()
+    result = Answer()
 
     def __init__(
         self,
@@ -93,15 +93,15 @@ class MogiExplorer(Panel):
             )
         return name
 
-    def run_fit(self) -> None:
-        """Do what the button does. Reading `fit` waits for the answer."""
+    def find_source(self) -> None:
+        """Do what the button does. Reading `result` waits for the answer."""
         self._worker.submit(self._fit, self._take, "Fitting…")
 
     def _take(self, fit: insar.MogiFit) -> None:
         if self._worker.overtaken:  # the user has moved on
             return
         self.value = fit.source
-        self.set_trait("fit", fit)
+        self.set_trait("result", fit)
 
     def _build(self, ranges: dict[str, tuple[float, float]]) -> None:
         self._sliders = {}
@@ -118,7 +118,7 @@ class MogiExplorer(Panel):
             )
             self._sliders[name].observe(self._status.guard(partial(self._slide, name)), "value")
         self._misfit = ipywidgets.HTML()
-        actions = [button("Fit", self.run_fit, "Find the best source"), self._misfit]
+        actions = [button("Fit", self.find_source, "Find the best source"), self._misfit]
         if len(self._scenes) > 1:
             names = list(self._scenes)
             menu = ipywidgets.Dropdown(options=list(map(str, names)), layout={"width": "160px"})
@@ -145,7 +145,7 @@ class MogiExplorer(Panel):
     def _update(self, change: Any) -> None:
         if change["name"] == "value":
             self._move_sliders()
-            self.set_trait("fit", None)
+            self.set_trait("result", None)
         self._worker.submit(partial(self._compute, self.value, self.scene), self._show)
 
     def _compute(self, source: insar.MogiSource, name: Any) -> Any:
@@ -165,7 +165,7 @@ class MogiExplorer(Panel):
         rms = float(np.sqrt(np.mean(residual**2)))
         self._misfit.value = f"Residual: <b>{1000 * rms:.1f} mm</b> rms"
         self.set_trait("rms_m", rms)
-        fit = self.fit
+        fit = self.result
         self._status.say(" ".join(fit.warnings) if fit is not None else "")
 
     def _draw_frame(self, name: Any, data: Floats) -> None:

@@ -26,11 +26,11 @@ class PhaseProfile(Panel):
 
     The phase is unwrapped once, unless it is already. `positive` and `wavelength_m` are as in
     `phase_to_displacement`. `value` is ((x, y), (x, y)) in the units of the map's axes, and can be
-    set and observed. `profile` has a row for each pixel's length of the line.
+    set and observed. `result` has a row for each pixel's length of the line.
     """
 
     value = traitlets.Any()
-    profile = Answer()
+    result = Answer()
 
     def __init__(
         self,
@@ -117,7 +117,7 @@ class PhaseProfile(Panel):
         with self._graph.redraw():
             self._draw_profile(table)
         self._status.say("Drag to draw a new line, or drag A or B to move it.")
-        self.set_trait("profile", table)
+        self.set_trait("result", table)
 
     def _draw_profile(self, table: pd.DataFrame) -> None:
         ax, distance = self._trace, table["distance_km"]

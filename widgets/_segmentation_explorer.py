@@ -228,7 +228,7 @@ class SegmentationExplorer(Panel):
         line, cuts, boundaries = self._line, self._editor.cuts, self.boundaries
 
         def show(curve: CumulativeMisfit) -> None:
-            self._editor.draw(line, curve.curves[1], cuts)
+            self._editor.draw(line, curve.curves[0], cuts)
             self._tests.value = _test_table(curve.test(boundaries), line)
 
         self._curve_worker.submit(partial(self._curve_for, self.picker.value, self.along), show)

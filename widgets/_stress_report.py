@@ -87,13 +87,8 @@ def _facts(result: Inversion | LinearInversion, rough: bool) -> dict[str, str]:
     stress, exact = result.stress, isinstance(result, Inversion)
     ranges = [""] * 3
     if not rough:
-        if isinstance(result, Inversion):
-            region = result.confidence(0.95)
-            first, third, ratios = region.radius["sigma1"], region.radius["sigma3"], region.R
-        else:
-            limits = result.confidence(0.95)
-            first, third = limits["high"][["sigma1", "sigma3"]]
-            ratios = limits["low"]["R"], limits["high"]["R"]
+        region = result.confidence(0.95)
+        first, third, ratios = region.radius["sigma1"], region.radius["sigma3"], region.R
         ranges = [f"±{first:.0f}°", f"±{third:.0f}°", "{:.1f}–{:.1f}".format(*ratios)]
     return {
         "Events": f"{len(result.catalog):,}",

@@ -22,7 +22,7 @@ class PlaneViewer(Panel):
     """One result of `fit_plane`, or a dict of them by name, seen along (`azimuth`, `plunge`).
 
     Drag the picture or the sliders to turn it. `selected` is the name of the plane shown, or None
-    for all together, and `fit` is that plane. The angles and the name can be set and observed.
+    for all together, and `result` is that plane. The angles and the name can be set and observed.
     """
 
     azimuth = traitlets.Float(0, min=0, max=360)
@@ -44,7 +44,7 @@ class PlaneViewer(Panel):
         self._show(self._view())
 
     @property
-    def fit(self) -> PlaneFit | None:
+    def result(self) -> PlaneFit | None:
         return self._fits.get(self.selected)
 
     @traitlets.validate("selected")
@@ -82,7 +82,7 @@ class PlaneViewer(Panel):
 
     @property
     def _leading(self) -> PlaneFit:
-        return self.fit or next(iter(self._fits.values()))
+        return self.result or next(iter(self._fits.values()))
 
     def _turn(self, azimuth: float, plunge: float) -> None:
         with self.hold_trait_notifications():

@@ -19,14 +19,14 @@ __all__ = ["FamilyExplorer"]
 class FamilyExplorer(Panel):
     """The sorted similarity matrix and the families' stacks, for a result of `correlate_all`.
 
-    With a `catalog`, it also shows depth against time. `threshold`, `min_size` and `linkage` can
-    be set and observed; `families` is what they give.
+    With a `catalog`, it also shows depth against time. `threshold`, `min_events` and `linkage` can
+    be set and observed; `result` is the families that they give.
     """
 
     threshold = traitlets.Float(min=0, max=1)
-    min_size = traitlets.Int(2, min=2)
+    min_events = traitlets.Int(2, min=2)
     linkage = traitlets.Enum(["average", "complete", "single"], "average")
-    families = Answer()
+    result = Answer()
 
     def __init__(
         self,
@@ -34,16 +34,16 @@ class FamilyExplorer(Panel):
         catalog: pd.DataFrame | None = None,
         *,
         threshold: float = 0.7,
-        min_size: int = 3,
+        min_events: int = 3,
         linkage: str = "average",
         title: str = "",
     ) -> None:
         families = find_families(
-            correlations, threshold=threshold, min_size=min_size, linkage=linkage
+            correlations, threshold=threshold, min_events=min_events, linkage=linkage
         )
         self._lowest = max(getattr(correlations, "threshold", 0.0), 0.0)
         super().__init__()
-        self.threshold, self.min_size, self.linkage = threshold, min_size, linkage
+        self.threshold, self.min_events, self.linkage = threshold, min_events, linkage
         self._correlations, self._catalog = correlations, catalog
         self._picture = Picture(900, 430, alt="Similarity matrix and family stacks", layout=None)
         self._lay_out_figure(title)
@@ -56,7 +56,7 @@ class FamilyExplorer(Panel):
                 axis.set_visible(False)
             self._traces.set_title("Family (events)", loc="left", x=-0.12, fontsize="medium")
         self._show(families)
-        self.observe(self._update, ["threshold", "min_size", "linkage"])
+        self.observe(self._update, ["threshold", "min_events", "linkage"])
 
     @traitlets.validate("threshold")
     def _within_the_pairs_kept(self, proposal: Any) -> float:
@@ -70,15 +70,19 @@ class FamilyExplorer(Panel):
             "style": {"description_width": "initial"},
             "layout": {"width": "170px"},
         }
-        min_size = ipywidgets.BoundedIntText(
+        min_events = ipywidgets.BoundedIntText(
             min=2, max=10**6, description="Fewest events", **narrow
         )
         linkage = ipywidgets.Dropdown(
             options=type(self).linkage.values, description="Linkage", **narrow
         )
-        for name, control in ("threshold", threshold), ("min_size", min_size), ("linkage", linkage):
+        for name, control in (
+            ("threshold", threshold),
+            ("min_events", min_events),
+            ("linkage", linkage),
+        ):
             traitlets.link((self, name), (control, "value"))
-        return row(column(threshold), min_size, linkage)
+        return row(column(threshold), min_events, linkage)
 
     def _lay_out_figure(self, title: str) -> None:
         figure = self._picture.figure
@@ -96,16 +100,16 @@ class FamilyExplorer(Panel):
     def _update(self, _change: Any) -> None:
         options: dict[str, Any] = {
             "threshold": self.threshold,
-            "min_size": self.min_size,
+            "min_events": self.min_events,
             "linkage": self.linkage,
         }
         self._worker.submit(lambda: find_families(self._correlations, **options), self._show)
 
     def _show(self, families: Families) -> None:
-        self.set_trait("families", families)
+        self.set_trait("result", families)
         with self._picture.overlay():
             self._draw(families)
-        sizes = families.table["size"]
+        sizes = families.table["events"]
         more = (
             f"; the {plot.MOST_SHOWN} largest are stacked" if len(sizes) > plot.MOST_SHOWN else ""
         )
@@ -123,7 +127,7 @@ class FamilyExplorer(Panel):
         )
         plot.family_traces(families, ax=traces)
         beside = traces.get_yaxis_transform()
-        for place, size in enumerate(families.table["size"][: plot.MOST_SHOWN]):
+        for place, size in enumerate(families.table["events"][: plot.MOST_SHOWN]):
             traces.text(
                 -0.015, place, f"{place} ({size})", ha="right", va="center", transform=beside
             )

@@ -10,8 +10,8 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "_current_cmt": ["current_global_cmt"],
         "_download": ["DataUnavailableError"],
         "_insar": ["amsterdam_pair", "calbuco", "campi_flegrei", "jacksboro_dem"],
-        "_published": ["published_stress", "published_tensors"],
+        "_published": ["published_tensor", "published_tensors"],
         "_relocation": ["calaveras"],
-        "_scenes": ["Scene", "simulated_minto", "simulated_uturuncu"],
+        "_scenes": ["simulated_minto", "simulated_uturuncu"],
     },
 )

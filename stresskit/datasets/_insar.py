@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..insar._geometry import SENTINEL1, line_of_sight
-from ..insar._points import GNSS_COLUMNS, UNIT_COLUMNS, to_points
+from ..insar._points import GNSS_COLUMNS, UNIT_COLUMNS, error_column, to_points
 from ..insar._raster import Raster, phase_to_displacement
 from ..io.insar import read_gamma, read_points, read_raster
 from ._download import fetch_folder
@@ -92,8 +92,8 @@ def campi_flegrei() -> dict[str, pd.DataFrame]:
     processed by INGV, and GPS from INGV's Osservatorio Vesuviano.
     """
     folder = fetch_folder("insar/campi_flegrei")
-    scene = ["east_m", "north_m", "los_m", "sigma_m", *UNIT_COLUMNS]
-    stations = ["east_m", "north_m", *GNSS_COLUMNS, *(f"sigma_{name}" for name in GNSS_COLUMNS)]
+    scene = ["east_m", "north_m", "los_m", "los_error_m", *UNIT_COLUMNS]
+    stations = ["east_m", "north_m", *GNSS_COLUMNS, *map(error_column, GNSS_COLUMNS)]
     return {
         "ascending": read_points(folder / "obs_sar1.txt", columns=scene, positive="toward"),
         "descending": read_points(folder / "obs_sar2.txt", columns=scene, positive="toward"),

@@ -23,10 +23,10 @@ def published_tensors() -> pd.DataFrame:
     return table.set_index(["paper", "name"])
 
 
-def published_stress(paper: str, name: str) -> StressTensor:
+def published_tensor(paper: str, name: str) -> StressTensor:
     """One tensor of `published_tensors`.
 
-    >>> print(published_stress("ma_1988", "puget_sound"))
+    >>> print(published_tensor("ma_1988", "puget_sound"))
     σ1 356°/1°, σ3 86°/18°, R 0.60
     """
     tensors = published_tensors()["stress"]

@@ -97,7 +97,7 @@ def _pair_terms(place: Floats, influence: Floats, length: float) -> Floats:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MogiPosterior(Displayed):
-    """`samples` has a column for each parameter, numbered (``depth_km_2``) if sources are many."""
+    """`samples` has a column for each parameter, numbered (``depth_km_0``) if sources are many."""
 
     samples: pd.DataFrame
     acceptance: float

@@ -22,7 +22,7 @@ from ._observations import (
     ramp_kinds,
     unit_vectors,
 )
-from ._points import GNSS_COLUMNS, common_frame, positions_km
+from ._points import GNSS_COLUMNS, common_frame, error_column, positions_km
 
 _RAMP_COLUMNS = ["offset_m", "east_m_per_km", "north_m_per_km"]
 
@@ -56,12 +56,12 @@ class MogiFit(Displayed):
         """A row a source: its parameters, their standard deviations, and its place in degrees."""
         table = pd.DataFrame(map(asdict, self.sources))
         sigma = np.sqrt(np.diag(self.covariance)).reshape(-1, 4)
-        table[[f"sigma_{name}" for name in PARAMETERS]] = sigma
+        table[[error_column(name) for name in PARAMETERS]] = sigma
         if self.origin is not None:
             table["longitude"], table["latitude"] = LocalFrame(*self.origin).to_degrees(
                 table["east_km"], table["north_km"]
             )
-        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="source"))
+        return table.rename_axis("source")
 
     def predict(self, name: str | None = None, points: pd.DataFrame | None = None) -> pd.DataFrame:
         """One of the fitted tables (by default the first), with the model beside the data.
@@ -103,15 +103,15 @@ class MogiFit(Displayed):
         for number, row in self.table.iterrows():
             suffix = f" {number}" if len(self.sources) > 1 else ""
             place = (
-                f"{row.east_km:.2f} ± {row.sigma_east_km:.2f} km east, "
-                f"{row.north_km:.2f} ± {row.sigma_north_km:.2f} km north"
+                f"{row.east_km:.2f} ± {row.east_error_km:.2f} km east, "
+                f"{row.north_km:.2f} ± {row.north_error_km:.2f} km north"
             )
             if self.origin is not None:
                 place += f" ({row.longitude:.4f}°, {row.latitude:.4f}°)"
             facts[f"Position{suffix}"] = place
-            facts[f"Depth{suffix}"] = f"{row.depth_km:.2f} ± {row.sigma_depth_km:.2f} km"
+            facts[f"Depth{suffix}"] = f"{row.depth_km:.2f} ± {row.depth_error_km:.2f} km"
             facts[f"Volume change{suffix}"] = (
-                f"{row.volume_change_m3 / 1e6:.3g} ± {row.sigma_volume_change_m3 / 1e6:.2g} "
+                f"{row.volume_change_m3 / 1e6:.3g} ± {row.volume_change_error_m3 / 1e6:.2g} "
                 "million m³"
             )
         return facts | ({"Warning": " ".join(self.warnings)} if self.warnings else {})
@@ -134,7 +134,7 @@ def fit_mogi(
 
     A scene has `los_m`, `unit_east`, `unit_north` and `unit_up`; GNSS has any of `eastward_m`,
     `northward_m` and `upward_m`. Both have `longitude` and `latitude`, or `east_km` and
-    `north_km`, and may have a `weight` and errors (`sigma_m`; `sigma_eastward_m` and so on).
+    `north_km`, and may have a `weight` and errors (`los_error_m`; `eastward_error_m` and so on).
 
     `ramp` is ``"none"``, ``"offset"`` or ``"plane"``, for all scenes or by name. With
     ``weighting="technique"``, all GNSS together counts as much as all scenes together.
@@ -165,7 +165,7 @@ def fit_mogi(
     found = tuple(MogiSource(**dict(zip(PARAMETERS, row, strict=True))) for row in values)
     covariance, factors = linear_covariance(problem, centers)
     covariance *= np.outer(units, units)
-    labels = [f"{p}_{k + 1}" if count > 1 else p for k in range(count) for p in PARAMETERS]
+    labels = [f"{p}_{k}" if count > 1 else p for k in range(count) for p in PARAMETERS]
     datasets = pd.DataFrame(
         [_describe(table, found, poisson) for table in problem.tables], index=list(tables)
     )
@@ -200,8 +200,8 @@ def _observe_all(
     unstated = [name for name, table in observed.items() if table.sigma is None]
     if 0 < len(unstated) < len(tables):
         raise ValueError(
-            f"{unstated[0]!r} has no sigma, so it cannot be weighed against tables that have: "
-            "add 'sigma_m' to a scene, or 'sigma_eastward_m' and so on to GNSS"
+            f"{unstated[0]!r} has no errors, so it cannot be weighed against tables that have: "
+            "add 'los_error_m' to a scene, or 'eastward_error_m' and so on to GNSS"
         )
     return list(observed.values())
 
@@ -227,14 +227,16 @@ def _describe(
 def _doubts(problem: Problem, values: Floats, covariance: Floats) -> tuple[str, ...]:
     doubts = []
     sigmas = np.sqrt(np.diag(covariance)).reshape(-1, 4)
-    for number, (row, sigma) in enumerate(zip(values, sigmas, strict=True), 1):
-        center = row[:3]
+    for number, (row, sigma) in enumerate(zip(values, sigmas, strict=True)):
+        center, source = row[:3], f"source {number}" if len(values) > 1 else "the source"
         if np.minimum(center - problem.low, problem.high - center).min() < 0.01 * center[2]:
-            doubts.append(f"Source {number} lies at the edge of the search.")
+            doubts.append(f"{source.capitalize()} lies at the edge of the search.")
         elif (np.abs(row[2:]) <= 2 * sigma[2:]).any():
-            doubts.append(f"The data do not resolve the depth or volume of source {number}.")
+            doubts.append(f"The data do not resolve the depth or volume of {source}.")
         elif center[2] > problem.extent / 5 and not _covers(problem, center):
-            doubts.append(f"Source {number} lies outside the data, and may be fitting a ramp.")
+            doubts.append(
+                f"{source.capitalize()} lies outside the data, and may be fitting a ramp."
+            )
     return tuple(doubts)
 
 

@@ -12,7 +12,7 @@ from .._checks import check_choice, numeric_column, reject_rows, require_columns
 from .._geo import LocalFrame
 from ._arrays import Floats
 from ._mogi import Sources, mogi_displacement
-from ._points import GNSS_COLUMNS, UNIT_COLUMNS, positions_km
+from ._points import GNSS_COLUMNS, UNIT_COLUMNS, error_column, positions_km
 
 Tables: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
 RAMP_TERMS = {"none": 0, "offset": 1, "plane": 3}
@@ -104,7 +104,7 @@ def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observa
     place, direction, motion, sigma, weight = (np.hstack(part) for part in zip(*parts, strict=True))
     stated = np.isfinite(sigma)
     if stated.any() and not stated.all():
-        raise ValueError("some components have a sigma and some have none")
+        raise ValueError("some components have an error and some have none")
     if not weight.any():
         raise ValueError("every weight is 0")
     used = weight > 0
@@ -122,11 +122,10 @@ def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observa
 def _component(table: pd.DataFrame, column: str, frame: LocalFrame | None) -> tuple[Any, ...]:
     count = len(table)
     if column == "los_m":
-        direction, sigma_column = unit_vectors(table), "sigma_m"
+        direction = unit_vectors(table)
     else:
         direction = np.tile(np.eye(3)[:, [GNSS_COLUMNS.index(column)]], count)
-        sigma_column = f"sigma_{column}"
-    sigma = np.full(count, np.nan)
+    sigma, sigma_column = np.full(count, np.nan), error_column(column)
     if sigma_column in table:
         sigma = numeric_column(table, sigma_column)
         reject_rows(table, sigma_column, sigma <= 0, "above 0")

@@ -18,13 +18,19 @@ GNSS_COLUMNS = ["eastward_m", "northward_m", "upward_m"]
 _FULL_CELL = 8
 
 
+def error_column(name: str) -> str:
+    """The column of a quantity's standard error: ``depth_error_km`` for ``depth_km``."""
+    quantity, _, unit = name.rpartition("_")
+    return f"{quantity}_error_{unit}"
+
+
 def to_points(
     displacement_m: Raster | ArrayLike,
     line_of_sight: Any,
     *,
     pixel_m: PixelSize | None = None,
     where: ArrayLike = True,
-    sigma_m: ArrayLike | None = None,
+    los_error_m: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """A scene as `fit_mogi` takes it: a row for each pixel that has data, `where` that is true.
 
@@ -36,8 +42,8 @@ def to_points(
     if np.isscalar(line_of_sight) or len(line_of_sight) != 3:
         raise ValueError("line_of_sight must have three parts: east, north and up")
     measured = {"los_m": displacement_m, **dict(zip(UNIT_COLUMNS, line_of_sight, strict=True))}
-    if sigma_m is not None:
-        measured["sigma_m"] = sigma_m
+    if los_error_m is not None:
+        measured["los_error_m"] = los_error_m
     columns = pixel_positions(displacement_m, pixel_m)
     columns |= {name: real_map(name, value, shape) for name, value in measured.items()}
     keep = np.nan_to_num(real_map("where", where, shape)) != 0
@@ -88,8 +94,8 @@ def quadtree(
 
     The cell whose mean hides the most variation is quartered, until there would be more than
     `max_points`, or each has under 8 points or a standard deviation within `tolerance_m`. `count`
-    and `size_km` describe the cells. Neighbours share their noise, so `sigma_m` is averaged, not
-    divided by √count; only cells of under 8 points lose `weight`, in proportion.
+    and `size_km` describe the cells. Neighbours share their noise, so `los_error_m` is averaged,
+    not divided by √count; only cells of under 8 points lose `weight`, in proportion.
     """
     require_columns(points, ["los_m"], "scene")
     max_points = check_count("max_points", max_points, 1)

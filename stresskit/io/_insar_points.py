@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._checks import check_choice
 from ..insar._geometry import line_of_sight
-from ..insar._points import GNSS_COLUMNS, UNIT_COLUMNS
+from ..insar._points import GNSS_COLUMNS, UNIT_COLUMNS, error_column
 from ..insar._raster import toward_sign
 from . import _table
 from ._columns import Columns, Naming, listing
@@ -21,9 +21,9 @@ _METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _LENGTHS = {
     name.rpartition("_")[0]: name
     for name in [
-        *["east_km", "north_km", "los_m", "sigma_m"],
+        *["east_km", "north_km", "los_m", "los_error_m"],
         *GNSS_COLUMNS,
-        *(f"sigma_{name}" for name in GNSS_COLUMNS),
+        *map(error_column, GNSS_COLUMNS),
     ]
 }
 _LIMITS = {
@@ -36,6 +36,12 @@ _LIMITS = {
 }
 _SPELLINGS = {"lon": "longitude", "long": "longitude", "lat": "latitude"}
 _SPELLINGS |= {"easting": "east", "northing": "north", "inc": "incidence"}
+_SPELLINGS |= dict.fromkeys(["sigma", "error", "std"], "los_error")
+_SPELLINGS |= {
+    spelling: f"{motion}_error"
+    for motion in ("los", "eastward", "northward", "upward")
+    for spelling in (f"sigma_{motion}", f"{motion}_sigma", f"{motion}_std")
+}
 # For telling the header from the title lines above it.
 _VOCABULARY = {
     name: [name.replace("_", "") + unit for unit in ("", *_METRES)]
@@ -115,7 +121,7 @@ def _standard_column(rows: Rows, column: str, label: str) -> tuple[str, Floats |
         )
     name = _LENGTHS[role]
     scale = _METRES[units.pop()] / _METRES[name.rpartition("_")[2]]
-    low = 0 if role.startswith("sigma") else -1e300
+    low = 0 if role.endswith("error") else -1e300
     values = rows.numbers(column, low, required=name.endswith("km"), scale=scale)
     rows.reject(np.abs(values) >= (9e5 if name.endswith("km") else 999), column, "a real length")
     return name, values

@@ -62,9 +62,8 @@ def read_catalog(
        depth_km  strike   dip  rake
     0       8.5    30.0  60.5 -90.0
     """
-    return read_with_format(source, format, columns, on_error, date_order, frame, encoding, sheet)[
-        0
-    ]
+    options = format, columns, on_error, date_order, frame, encoding, sheet
+    return read_with_format(source, *options)[0]
 
 
 def read_with_format(

@@ -17,8 +17,8 @@ _BYERLEE_FRICTION = 0.6
 
 def mohr(
     stress: LinearInversion | StressTensor,
-    catalog: pd.DataFrame | None = None,
     *,
+    catalog: pd.DataFrame | None = None,
     friction: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:

@@ -198,17 +198,17 @@ def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str,
 
 
 def trade_off(
-    result: MogiFit | MogiPosterior, *, source: int = 1, level: float = 0.95, ax: Axes | None = None
+    result: MogiFit | MogiPosterior, *, source: int = 0, level: float = 0.95, ax: Axes | None = None
 ) -> Axes:
     """Depth against volume change: a posterior's samples, or a fit's linear error ellipse."""
     ax = axes_or_new(ax, (5.2, 4.0))
     level = check_level("level", level)
     table = result.covariance if isinstance(result, MogiFit) else result.samples
-    if check_count("source", source, 1) > table.shape[1] // 4:
-        raise ValueError(f"source is {source}; it must be from 1 to {table.shape[1] // 4}")
-    pair, units = [4 * source - 2, 4 * source - 1], np.array([1, 1e-6])
+    if check_count("source", source) >= table.shape[1] // 4:
+        raise ValueError(f"source is {source}; it must be from 0 to {table.shape[1] // 4 - 1}")
+    pair, units = [4 * source + 2, 4 * source + 3], np.array([1, 1e-6])
     if isinstance(result, MogiFit):
-        best = result.table.iloc[source - 1, 2:4].to_numpy(float) * units
+        best = result.table.iloc[source, 2:4].to_numpy(float) * units
         values, vectors = np.linalg.eigh(table.iloc[pair, pair] * np.outer(units, units))
         width, height = 2 * np.sqrt(-2 * np.log(1 - level) * np.maximum(values, 0))
         angle = np.degrees(np.arctan2(vectors[1, 0], vectors[0, 0]))

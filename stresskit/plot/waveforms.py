@@ -42,7 +42,7 @@ def similarity_matrix(
         return _say_none(families, ax)
     coefficient = submatrices(families.correlations, shown)[0]
     image = ax.imshow(coefficient, cmap=COLORMAP, vmin=0, vmax=1, interpolation_stage="data")
-    sizes = families.table["size"].to_numpy()
+    sizes = families.table["events"].to_numpy()
     for family, start in enumerate(np.cumsum(sizes) - sizes):
         if start < len(shown):
             box = Rectangle((start - 0.5, start - 0.5), sizes[family], sizes[family], fill=False)
@@ -73,7 +73,7 @@ def family_traces(
         lines: Any = np.stack(np.broadcast_arrays(time, traces), axis=-1)
         ax.add_collection(LineCollection(lines, colors=_color(family), linewidths=1.0, alpha=0.45))
         ax.plot(time, row - scale * stack, color=INK, linewidth=0.6)
-    ax.set_yticks(range(len(numbers)), [f"{n} ({families.table['size'][n]})" for n in numbers])
+    ax.set_yticks(range(len(numbers)), [f"{n} ({families.table['events'][n]})" for n in numbers])
     ax.set(
         xlim=(time[0], time[-1]),
         ylim=(len(numbers) - 0.3, -0.7),

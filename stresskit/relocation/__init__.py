@@ -5,7 +5,7 @@ from ._model import VelocityModel, travel_times
 from ._pairs import pair_events
 from ._relocate import relocate
 from ._result import Relocation
-from ._sensitivity import Sensitivity, jackknife, resample, sweep_velocity
+from ._sensitivity import Sensitivity, bootstrap, jackknife, sweep_velocity
 from ._settings import IterationSet, Weighting
 from ._simulate import Simulation, simulate_fault, simulate_network, simulate_times
 
@@ -16,11 +16,11 @@ __all__ = [
     "Simulation",
     "VelocityModel",
     "Weighting",
+    "bootstrap",
     "compare_locations",
     "jackknife",
     "pair_events",
     "relocate",
-    "resample",
     "simulate_fault",
     "simulate_network",
     "simulate_times",

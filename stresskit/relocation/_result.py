@@ -37,7 +37,7 @@ class Relocation(Displayed):
 
         Added columns: ``cluster``; ``shift_m`` and ``time_shift_s`` from the start; formal standard
         errors ``east_error_m``, ``north_error_m`` and ``depth_error_m``, which are optimistic (see
-        `jackknife` and `resample`); the numbers of times still in use, ``correlation_p``,
+        `jackknife` and `bootstrap`); the numbers of times still in use, ``correlation_p``,
         ``correlation_s``, ``catalog_p`` and ``catalog_s``; and their unweighted
         ``correlation_rms_s`` and ``catalog_rms_s``.
         """

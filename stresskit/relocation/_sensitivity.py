@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._checks import check_choice, check_count, resolve_seed
 from .._display import Displayed
 from .._executor import Executor, run_tasks
-from .._threads import blocks, thread_map
+from .._threads import blocks
 from ._compare import OFFSET_COLUMNS
 from ._earth import Floats, offsets_m
 from ._model import VelocityModel
@@ -115,22 +115,22 @@ def jackknife(
     )
 
 
-def resample(
+def bootstrap(
     result: Relocation,
     *,
-    bootstrap: int = 100,
+    resamples: int = 100,
     seed: int | None = None,
     executor: Executor | None = None,
 ) -> Sensitivity:
-    """Repeat a relocation `bootstrap` times with noise drawn from its own residuals.
+    """Repeat a relocation `resamples` times with noise drawn from its own residuals.
 
     One bad pick spoils every differential time that is made from it, so residuals are not drawn
     one by one. Each run keeps or reverses, at random, all the residuals of a station and phase
     together (a wild cluster bootstrap).
     """
-    check_count("bootstrap", bootstrap, 2)
+    check_count("resamples", resamples, 2)
     problem, solution = _parts(result)
-    seeds = np.random.SeedSequence(resolve_seed(seed)).spawn(bootstrap)
+    seeds = np.random.SeedSequence(resolve_seed(seed)).spawn(resamples)
     work = partial(_with_new_noise, problem, np.nan_to_num(solution.residual))
     runs = _repeat(work, seeds, executor, "Bootstrap")
     return _summarize(result, "Bootstrap", {}, runs, np.ones_like)
@@ -200,9 +200,9 @@ def _repeat(
 ) -> list[Run]:
     if not cases:
         raise ValueError(f"{label}: there is nothing to vary")
-    if executor is None:
-        return thread_map(work, cases, label)
-    batches = [cases[part] for part in blocks(len(cases), -(-len(cases) // _MOST_TASKS))]
+    # Each task of an executor carries the whole problem with it, so it gets few.
+    size = 1 if executor is None else -(-len(cases) // _MOST_TASKS)
+    batches = [cases[part] for part in blocks(len(cases), size)]
     done = run_tasks(partial(_each, work), batches, executor, label)
     return [run for batch in done for run in batch]
 

@@ -50,7 +50,7 @@ def simulate_network(
     azimuth: float = 0.0,
     coverage: float = 360.0,
     elevation_m: float = 0.0,
-    seed: int | None = 0,
+    seed: int | None = None,
 ) -> pd.DataFrame:
     """Stations ST01, ST02, ... spread out to `radius_km` from a centre.
 
@@ -82,7 +82,7 @@ def simulate_fault(
     width_km: float = 3.0,
     thickness_km: float = 0.0,
     first_id: int = 1,
-    seed: int | None = 0,
+    seed: int | None = None,
 ) -> pd.DataFrame:
     """A catalogue of events spread evenly over a rectangle, centred on the position given.
 
@@ -126,7 +126,7 @@ def simulate_times(
     outliers: float = 0.0,
     max_separation_km: float = 10.0,
     neighbors: int = 10,
-    seed: int | None = 0,
+    seed: int | None = None,
 ) -> Simulation:
     """What `stations` would record of the events in `truth`.
 

@@ -73,13 +73,13 @@ def cumulative_misfit(
 ) -> CumulativeMisfit:
     """The running sum of misfits to one or more tensors; its slope changes where the stress does.
 
-    `along` is a column or a profile. `references` are named by their keys, or numbered from 1.
+    `along` is a column or a profile. `references` are named by their keys, or numbered from 0.
     As in the paper, events count alike; those of weight 0 are left out.
     """
     if isinstance(references, Mapping | pd.Series):
         named = dict(references)
     else:
-        named = dict(enumerate(references if np.iterable(references) else [references], 1))
+        named = dict(enumerate(references if np.iterable(references) else [references]))
     if not named:
         raise ValueError("references is empty; give at least one StressTensor")
     tensors = {name: check_stress(value, f"Reference {name}") for name, value in named.items()}

@@ -52,10 +52,10 @@ class Segmentation(Displayed):
             "ordered by": along if isinstance(along, str) else "km along a profile",
             "segments": str(len(self.table)),
         }
-        for number, row in enumerate(self.boundaries.itertuples(), 1):
+        for number, row in enumerate(self.boundaries.itertuples()):
             low, high = row.position_low, row.position_high
             interval = "" if pd.isna(low) else f" ({position_text(low)} to {position_text(high)})"
-            facts[f"boundary {number}"] = (
+            facts[f"boundary {number}|{number + 1}"] = (
                 f"{position_text(row.position)}{interval}, after {row.events_before} events, "
                 f"p = {row.p_value:.3f}"
             )
@@ -91,7 +91,7 @@ def segment(
     event at a position belongs to the later segment.
 
     >>> import stresskit as sk
-    >>> tensors = [sk.datasets.published_stress("lu_1997", f"synthetic_{n}") for n in (1, 2)]
+    >>> tensors = [sk.datasets.published_tensor("lu_1997", f"synthetic_{n}") for n in (1, 2)]
     >>> events = pd.concat(sk.simulate_mechanisms(t, 25, noise=5, seed=1) for t in tensors)
     >>> parts = sk.segment(events.assign(km=range(50)), along="km", seed=0)
     >>> parts.boundaries[["events_before", "position", "p_value"]]

@@ -24,7 +24,7 @@ class OmoriFit(Displayed):
     """Events a day = K / (t + c)^p + background, with t in days since the mainshock.
 
     Errors are one standard deviation. `days` holds the times of the events fitted. A small
-    `p_value` (Kolmogorov–Smirnov) says that they do not follow the law, whatever its parameters.
+    `ks_p_value` (Kolmogorov–Smirnov) says that they do not follow the law, whatever its parameters.
     """
 
     p: float
@@ -50,7 +50,7 @@ class OmoriFit(Displayed):
         return decaying + self.background_per_day * (days - self.start_days)
 
     @property
-    def p_value(self) -> float:
+    def ks_p_value(self) -> float:
         from scipy.stats import kstest
 
         shares = self.expected_count(self.days) / self.expected_count(self.end_days)
@@ -65,11 +65,11 @@ class OmoriFit(Displayed):
         if self.background_error_per_day:
             rate, error = self.background_per_day, self.background_error_per_day
             summary["background"] = f"{rate:.3g} ± {error:.2g} a day"
-        verdict = "no" if self.p_value < 0.05 else "not ruled out"
+        verdict = "no" if self.ks_p_value < 0.05 else "not ruled out"
         return {
             **summary,
             "events": f"{len(self.days):,} from day {self.start_days:g} to {self.end_days:.4g}",
-            "one Omori–Utsu decay": f"{verdict} (p-value {self.p_value:.2g})",
+            "one Omori–Utsu decay": f"{verdict} (p-value {self.ks_p_value:.2g})",
         }
 
 

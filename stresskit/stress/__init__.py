@@ -5,6 +5,7 @@ from .._lazy import lazy_exports
 __getattr__, __dir__, __all__ = lazy_exports(
     __name__,
     {
+        "_bootstrap_region": ["BootstrapRegion"],
         "_comparison": ["Comparison"],
         "_confidence": ["ConfidenceRegion"],
         "_forward": ["possible_sigma1", "resolved_shear", "simulate_mechanisms"],

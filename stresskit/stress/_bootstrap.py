@@ -28,11 +28,7 @@ def bootstrap_table(
     """A row a resample: its best tensor and F."""
     models, misfits = _contenders(search)
     work = partial(_resample, search.scan, search.polished, models, misfits, seed)
-    tasks = list(blocks(resamples, _TASK_SIZE))
-    if executor is None:
-        parts = thread_map(work, tasks, "Bootstrap")
-    else:
-        parts = run_tasks(work, tasks, executor, "Bootstrap")
+    parts = run_tasks(work, blocks(resamples, _TASK_SIZE), executor, "Bootstrap")
     axes = quaternions.to_axes(np.concatenate([part.orientations for part in parts]))
     table = tensor_table(axes, np.concatenate([part.ratios for part in parts]))
     return table.assign(mean_misfit=np.concatenate([part.mean_misfits for part in parts]))

@@ -52,12 +52,16 @@ class Faults:
         return float(self.weights.sum() ** 2 / np.sum(self.weights**2))
 
     def require(self, fewest: int, task: str) -> None:
-        """Raise unless there are enough events, with a weight above zero, for `task`."""
-        if (count := np.count_nonzero(self.weights)) < fewest:
-            weighted = " with a weight above zero" if count < len(self) else ""
-            raise ValueError(
-                f"Too few events: {task} needs at least {fewest}, and there are {count}{weighted}"
-            )
+        require_events(self.weights, fewest, task)
+
+
+def require_events(weights: Floats, fewest: int, task: str) -> None:
+    """Raise unless there are enough events, with a weight above zero, for `task`."""
+    if (count := np.count_nonzero(weights)) < fewest:
+        weighted = " with a weight above zero" if count < len(weights) else ""
+        raise ValueError(
+            f"Too few events: {task} needs at least {fewest}, and there are {count}{weighted}"
+        )
 
 
 def event_weights(catalog: pd.DataFrame) -> Floats:

@@ -15,6 +15,7 @@ from .._executor import Executor
 from ..mechanisms._axes import Axis, Floats
 from ..mechanisms._planes import auxiliary_plane, catalog_planes, has_mechanism
 from ._bootstrap import bootstrap_table
+from ._bootstrap_region import BootstrapRegion, bootstrap_region
 from ._comparison import Comparison, regions_overlap, two_sample_p_value
 from ._confidence import ConfidenceRegion, confidence_region, judge
 from ._faults import Faults
@@ -72,6 +73,10 @@ class Inversion(Displayed):
             self._regions[level] = region
         return self._regions[level]
 
+    def bootstrap_confidence(self, level: float = 0.95) -> BootstrapRegion:
+        """The limits that hold `level` of the resamples: a second opinion on `confidence`."""
+        return bootstrap_region(self.bootstrap, self.stress, level)
+
     def compare(
         self,
         other: "Inversion",
@@ -122,7 +127,7 @@ class Inversion(Displayed):
             facts[label] += f"  (95%: within {radius:.0f}°)"
         facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
         if self.bootstrap is not None:
-            facts["bootstrap"] = _bootstrap_text(self.bootstrap, self.stress)
+            facts["bootstrap"] = str(self.bootstrap_confidence(0.95))
         count, effective = self._event_count, self._search.scan.faults.effective_count
         weighted = f", weighted like {effective:.0f} equal ones" * (effective < count - 0.5)
         return {
@@ -179,18 +184,6 @@ def invert(
     )
     vars(result)["_search"] = search  # fills the cached property, to spare a second scan
     return result
-
-
-def _bootstrap_text(resamples: pd.DataFrame, best: StressTensor) -> str:
-    radii = []
-    for name in ("sigma1", "sigma3"):
-        axes = Axis(resamples[f"{name}_azimuth"], resamples[f"{name}_plunge"])
-        radii.append(np.quantile(axes.angle_to(getattr(best, name)), 0.95))
-    low, high = resamples["R"].quantile([0.025, 0.975])
-    return (
-        f"95% of {len(resamples)} resamples: σ1 within {radii[0]:.0f}°, σ3 within {radii[1]:.0f}°, "
-        f"R {low:.2f} to {high:.2f}"
-    )
 
 
 def inversion_table(inversions: Mapping[Any, Inversion] | Sequence[Inversion]) -> pd.DataFrame:

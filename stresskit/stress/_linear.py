@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from .._checks import check_choice, check_count, check_number, resolve_seed
 from .._executor import Executor, run_tasks
-from .._threads import blocks, thread_map
+from .._threads import blocks
 from ..mechanisms._axes import Floats
-from ._faults import FEWEST_EVENTS
+from ._faults import FEWEST_EVENTS, require_events
 from ._linear_faults import NodalPlanes, fault_table
 from ._linear_kernels import ACROSS_AUXILIARY, ACROSS_GIVEN, ALONG, BASIS, solve, traction_terms
 from ._linear_result import LinearInversion
@@ -132,12 +132,8 @@ class _Problem:
 def _pose(
     faults: NodalPlanes, plane: str, friction: float | None, variable_shear: bool, seed: int
 ) -> _Problem:
+    require_events(faults.weight, FEWEST_EVENTS, "the linear method")
     used = faults.weight > 0
-    if used.sum() < FEWEST_EVENTS:
-        raise ValueError(
-            f"The linear method needs at least {FEWEST_EVENTS} events with a weight above 0; "
-            f"the catalogue has {used.sum()}"
-        )
     terms, known = traction_terms(faults.normal[used], faults.slip[used]), faults.known[used]
     weight = faults.weight[used] / faults.weight.max()
     _require_solvable(terms, weight, known)
@@ -159,10 +155,7 @@ def _require_solvable(terms: Floats, weight: Floats, known: NDArray[np.bool_]) -
 
 def _resample(problem: _Problem, count: int, executor: Executor | None) -> pd.DataFrame:
     tasks = blocks(count, max(1, _EVENTS_PER_TASK // len(problem.weight)))
-    if executor is None:
-        models = thread_map(problem.resample, tasks, "Bootstrap")
-    else:
-        models = run_tasks(problem.resample, tasks, executor, "Bootstrap")
+    models = run_tasks(problem.resample, tasks, executor, "Bootstrap")
     values, vectors = np.linalg.eigh(np.tensordot(np.concatenate(models), BASIS, 1))
     spread = np.maximum(np.ptp(values, axis=1), np.finfo(float).tiny)
     return tensor_table(vectors.swapaxes(1, 2), (values[:, 1] - values[:, 0]) / spread)

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_level
 from .._display import Displayed
-from ..mechanisms._axes import Axis, Floats
+from ._bootstrap_region import BootstrapRegion, bootstrap_region
 from ._faults import event_weights
-from ._tensor import AXIS_NAMES, StressTensor
+from ._tensor import StressTensor
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,28 +44,17 @@ class LinearInversion(Displayed):
         """Weighted mean angle between slip and shear, in degrees (Michael's β)."""
         return self._mean("misfit")
 
-    def confidence(self, level: float = 0.95) -> pd.DataFrame:
-        """The ``best`` values, and ``low`` and ``high`` limits that hold `level` of resamples.
+    @property
+    def regime(self) -> str:
+        return self.stress.regime
 
-        Rows ``sigma1``, ``sigma2`` and ``sigma3`` are degrees from the best axis, so ``high`` is
-        the radius of a cone. The other rows are ``R``, ``a_phi`` and ``shmax``; the limits of
-        ``shmax`` are continuous with its best value, and may leave 0–180°.
-        """
-        check_level("level", level)
-        if self.bootstrap is None:
-            raise ValueError("There are no resamples; call invert_linear with bootstrap=1000")
-        table, best = self.bootstrap, self.stress
-        axes = [Axis(table[f"{name}_azimuth"], table[f"{name}_plunge"]) for name in AXIS_NAMES]
-        rows = {
-            name: [0.0, 0.0, np.quantile(axis.angle_to(getattr(best, name)), level)]
-            for name, axis in zip(AXIS_NAMES, axes, strict=True)
-        }
-        ratio, tails = table["R"].to_numpy(), [(1 - level) / 2, (1 + level) / 2]
-        rows["R"] = [best.R, *np.quantile(ratio, tails)]
-        rows["a_phi"] = [best.a_phi, *np.quantile(_a_phi(axes, ratio), tails)]
-        turn = (_shmax(axes, ratio) - best.shmax + 90) % 180 - 90
-        rows["shmax"] = [best.shmax, *best.shmax + np.quantile(turn, tails)]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["best", "low", "high"])
+    @property
+    def shmax(self) -> float:
+        return self.stress.shmax
+
+    def confidence(self, level: float = 0.95) -> BootstrapRegion:
+        """The limits that hold `level` of the resamples."""
+        return bootstrap_region(self.bootstrap, self.stress, level)
 
     def _mean(self, column: str) -> float:
         weights = event_weights(self.catalog)
@@ -85,20 +73,5 @@ class LinearInversion(Displayed):
             "mean instability": f"{self._mean('instability'):.2f}",
         }
         if self.bootstrap is not None:
-            low, high = (self.confidence(0.95)[end] for end in ("low", "high"))
-            summary[f"95% of {len(self.bootstrap):,} resamples"] = (
-                f"σ1 within {high.sigma1:.0f}°, σ3 within {high.sigma3:.0f}°, "
-                f"R {low.R:.2f}–{high.R:.2f}, Aφ {low.a_phi:.2f}–{high.a_phi:.2f}"
-            )
+            summary["bootstrap"] = str(self.confidence(0.95))
         return summary
-
-
-def _a_phi(axes: list[Axis], ratio: Floats) -> Floats:
-    steepest = np.argmax([axis.plunge for axis in axes], axis=0)
-    return steepest + 0.5 + (-1) ** steepest * (0.5 - ratio)
-
-
-def _shmax(axes: list[Axis], ratio: Floats) -> Floats:
-    # Squaring a horizontal vector as a complex number doubles its azimuth, as a tensor does.
-    first, _, third = ((axis.vector @ [1, 1j, 0]) ** 2 for axis in axes)
-    return np.degrees(np.angle(ratio * first - (1 - ratio) * third)) / 2

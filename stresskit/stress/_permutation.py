@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._checks import check_count, check_level
 from .._compile import kernel
 from .._executor import Executor, run_tasks
-from .._threads import blocks, thread_map
+from .._threads import blocks
 from ..mechanisms._axes import Floats
 from ._faults import Faults
 from ._grid import Grid, Indices
@@ -102,9 +102,7 @@ def shuffled_gains(
     with its own at random instead.
     """
     work = partial(_gains_of_shuffles, costs, alternatives, seed, paired)
-    tasks = list(blocks(permutations + 1, _TASK_SIZE))
-    if executor is None:
-        return np.concatenate(thread_map(work, tasks, "Permutation test"))
+    tasks = blocks(permutations + 1, _TASK_SIZE)
     return np.concatenate(run_tasks(work, tasks, executor, "Permutation test"))
 
 

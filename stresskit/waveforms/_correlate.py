@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, overload
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import check_count, check_number
 from .._display import Displayed
 from .._executor import Executor, run_tasks
-from .._threads import blocks, thread_map
+from .._threads import blocks
 from ._kernels import Indices, Peaks, block_peaks, join_peaks, listed_peaks, transform_is_faster
 from ._windows import Singles, Windows, counts_in_words, unit_windows
 
@@ -115,7 +115,7 @@ def correlate_all(
         return matrix_of(unit, max_lag, executor)
     threshold = check_number("threshold", threshold, -1, 1)
     work = partial(_kept_in_block, max_lag=max_lag, threshold=threshold)
-    peaks, skipped = _join(_run(work, _block_tasks(unit), executor))
+    peaks, skipped = _join(run_tasks(work, _block_tasks(unit), executor, "Correlating"))
     usable = int(unit.usable.sum())
     skipped[NO_WINDOW] = (len(unit) * (len(unit) - 1) - usable * (usable - 1)) // 2
     return CorrelatedPairs(_table(peaks), dict(+skipped), unit, max_lag, threshold)
@@ -157,7 +157,8 @@ def matrix_of(unit: Windows, max_lag: int, executor: Executor | None = None) -> 
     lag, at_edge = coefficient.copy(), np.zeros((count, count), np.bool_)
     usable = np.flatnonzero(unit.usable)
     coefficient[usable, usable], lag[usable, usable] = 1.0, 0.0
-    for peaks in _run(partial(_all_in_block, max_lag=max_lag), _block_tasks(unit), executor):
+    work = partial(_all_in_block, max_lag=max_lag)
+    for peaks in run_tasks(work, _block_tasks(unit), executor, "Correlating"):
         first, second = peaks.first.astype(np.intp), peaks.second.astype(np.intp)
         for cells, sign in ((first * count + second, 1), (second * count + first, -1)):
             coefficient.ravel()[cells] = peaks.coefficient
@@ -173,7 +174,8 @@ def peaks_of(
     tasks = [(unit.data, pairs[batch]) for batch in blocks(len(pairs), _PAIRS_A_TASK)]
     # A task that may travel carries only the windows that it needs.
     work = partial(_listed_in_task, max_lag=max_lag)
-    peaks = join_peaks(_run(work, [_own_windows(*task) for task in tasks], executor))
+    parts = run_tasks(work, [_own_windows(*task) for task in tasks], executor, "Correlating")
+    peaks = join_peaks(parts)
     return peaks._replace(first=pairs[:, 0], second=pairs[:, 1])
 
 
@@ -251,12 +253,6 @@ def _join(parts: list[Kept]) -> Kept:
 def _table(peaks: Peaks) -> pd.DataFrame:
     columns = "first", "second", "coefficient", "lag"
     return pd.DataFrame({name: getattr(peaks, name) for name in columns}, copy=False)
-
-
-def _run(work: Callable[[Any], Any], tasks: list[Any], executor: Executor | None) -> list[Any]:
-    if executor is None:
-        return thread_map(work, tasks, "Correlating")
-    return run_tasks(work, tasks, executor, "Correlating")
 
 
 def _check_max_lag(max_lag: Any, unit: Windows) -> int:

@@ -23,8 +23,8 @@ class Families(Displayed):
     """Families numbered from 0, the largest first.
 
     `labels` gives each window's family, or −1. `lag` is how many samples later than its family's
-    reference it arrives, or NaN. `table` has a row a family: its ``size``, the ``mean_coefficient``
-    of its pairs, and its ``reference``, the position of the window most like the others.
+    reference it arrives, or NaN. `table` has a row a family: its ``events``, its pairs'
+    ``mean_coefficient``, and its ``reference``, the position of the window most like the others.
     """
 
     labels: NDArray[np.intp]
@@ -74,10 +74,10 @@ def find_families(
     correlations: CorrelationMatrix | CorrelatedPairs,
     *,
     threshold: float = 0.7,
-    min_size: int = 2,
+    min_events: int = 2,
     linkage: str = "average",
 ) -> Families:
-    """Group the windows of a `correlate_all` result into families of at least `min_size`.
+    """Group the windows of a `correlate_all` result into families of at least `min_events`.
 
     Two groups merge if the coefficients between their members reach `threshold`: on "average",
     for a "single" pair, or for the "complete" set of pairs.
@@ -87,14 +87,14 @@ def find_families(
             f"correlations must be the result of correlate_all, not {type(correlations).__name__}"
         )
     threshold = check_number("threshold", threshold, 0, 1)
-    min_size = check_count("min_size", min_size, 2)
+    min_events = check_count("min_events", min_events, 2)
     check_choice("linkage", linkage, ("average", "complete", "single"))
     found = []
     groups = _independent_groups(correlations, threshold, linkage)
-    for group in progress([group for group in groups if len(group) >= min_size], "Clustering"):
+    for group in progress([group for group in groups if len(group) >= min_events], "Clustering"):
         coefficient, lag = submatrices(correlations, group)
         for within in _split(coefficient, threshold, linkage):
-            if len(within) >= min_size:
+            if len(within) >= min_events:
                 likeness = coefficient[np.ix_(within, within)].sum(axis=1, dtype=float) - 1
                 reference = within[likeness.argmax()]
                 mean = likeness.mean() / (len(within) - 1)
@@ -104,7 +104,7 @@ def find_families(
     lags = np.full(len(labels), np.nan)
     for number, (members, lag, _, _) in enumerate(found):
         labels[members], lags[members] = number, lag
-    columns = {"size": int, "mean_coefficient": float, "reference": int}
+    columns = {"events": int, "mean_coefficient": float, "reference": int}
     rows = [(len(members), mean, reference) for members, _, reference, mean in found]
     table = pd.DataFrame(rows, columns=list(columns)).astype(columns).rename_axis("family")
     return Families(labels, lags, table, threshold, correlations)

@@ -154,7 +154,7 @@ explorer""",
     sums = (
         "sk.misfit(catalog.sort_values('longitude', kind='stable'), explorer.picker.value).cumsum()"
     )
-    assert lab.value(f"np.allclose(explorer.curve.curves[1], {sums})")
+    assert lab.value(f"np.allclose(explorer.curve.curves[0], {sums})")
 
     # Values from Python stay exact, though the browser rounds them for its sliders.
     lab.execute("""

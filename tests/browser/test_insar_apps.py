@@ -31,11 +31,11 @@ def test_sliders_the_fit_button_and_the_profile_line(lab):
     lab.drag(mogi.locator(".noUi-handle").nth(2), by=(80, 0))
     lab.wait_until(f"mogi.value.depth_km > {depth + 1}")
     mogi.get_by_role("button", name="Fit").click()
-    lab.wait_until("mogi.fit is not None")
+    lab.wait_until("mogi.result is not None")
     assert abs(lab.value("mogi.value.depth_km") - 3) < 0.1
 
     fringe_map = line.locator("img").first
     lab.drag(lab.point(fringe_map, 0.3, 0.25), to=lab.point(fringe_map, 0.6, 0.55))
     lab.wait_until("line.value[0][1] > 2 and line.value[1][1] < 0")
-    lab.wait_until("line.profile.displacement_m.iloc[-1] > line.profile.displacement_m[0] + 0.04")
+    lab.wait_until("line.result.displacement_m.iloc[-1] > line.result.displacement_m[0] + 0.04")
     assert not lab.clipped()

@@ -24,7 +24,7 @@ def test_a_threshold_is_lowered_and_a_plane_is_turned(lab):
     explorer.get_by_text("1 family holds 6 of 10 events").wait_for()
     lab.drag(explorer.locator(".noUi-handle"), to=lab.point(explorer.locator(".noUi-base"), 0.45))
     explorer.get_by_text("2 families hold 10 of 10 events").wait_for()
-    assert lab.value("explorer.families.table['size'].tolist()") == [6, 4]
+    assert lab.value("explorer.result.table['events'].tolist()") == [6, 4]
 
     lab.drag(viewer.locator("img"), by=(60, 30))
     lab.wait_until("15 < viewer.azimuth < 45 and viewer.plunge > 35")

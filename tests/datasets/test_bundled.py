@@ -34,7 +34,7 @@ def test_regional_selections():
     [("ma_1988", "slab", (13, 26)), ("lu_wyss_1996", "IV", (273, 17)), ("lu_1997", "9b", (60, 19))],
 )
 def test_published_tensors_give_the_printed_sigma2(paper, name, sigma2):
-    assert sk.datasets.published_stress(paper, name).sigma2.angle_to(sigma2) < 2
+    assert sk.datasets.published_tensor(paper, name).sigma2.angle_to(sigma2) < 2
 
 
 def test_coastlines_are_in_one_piece_across_180():

@@ -89,7 +89,7 @@ def test_degrees_work_across_the_date_line():
 
 
 def test_quadtree_keeps_the_mean_and_crowds_at_the_source():
-    points = scene(count=20_000, noise=0.002).assign(sigma_m=0.002)
+    points = scene(count=20_000, noise=0.002).assign(los_error_m=0.002)
     cells = insar.quadtree(points, max_points=300)
     assert 297 < len(cells) <= 300
     assert cells["count"].sum() == len(points)
@@ -114,7 +114,7 @@ def test_stated_errors_match_the_scatter_of_repeated_fits(length_km):
     root = np.linalg.cholesky(np.exp(-np.abs(place - place[:, None]) / length_km))
     noises = 0.003 * root @ np.random.default_rng(0).normal(size=(150, 25))
     fits = pd.concat(insar.fit_mogi(clean.assign(los_m=clean.los_m + n)).table for n in noises.T)
-    assert 0.7 < fits.sigma_depth_km.median() / fits.depth_km.std() < 1.5
+    assert 0.7 < fits.depth_error_km.median() / fits.depth_km.std() < 1.5
 
 
 def test_emcee_agrees_with_the_linear_errors_and_shows_the_trade_off():
@@ -166,10 +166,10 @@ def test_calbuco_lies_at_the_published_depth(outside_data):
         (scene().drop(columns="unit_up"), {}, "no column 'unit_up'"),
         (scene().assign(unit_up=-0.82), {}, "Row 0: unit_up is -0.82.*ground to satellite"),
         (scene().assign(unit_up=0.3), {}, "length 1"),
-        (scene().assign(sigma_m=0), {}, "In 'scene 1': Row 0: sigma_m is 0"),
+        (scene().assign(los_error_m=0), {}, "In 'scene 1': Row 0: los_error_m is 0"),
         (scene().assign(east_km=0, north_km=0), {}, "one place"),
         (scene().drop(columns="east_km"), {}, "'east_km' and 'north_km'"),
-        ([scene().assign(sigma_m=1), stations()], {}, "'GNSS 1' has no sigma"),
+        ([scene().assign(los_error_m=1), stations()], {}, "'GNSS 1' has no errors"),
         (scene(), {"ramp": {"other": "plane"}}, "ramp names 'other'"),
         (scene(), {"ramp": True}, "ramp is True"),
         (scene(), {"origin": (14, 40)}, "origin needs"),

@@ -116,10 +116,10 @@ def test_errors_name_the_file_the_line_and_the_cause(tmp_path, reader, text, mes
 
 @pytest.fixture(scope="module")
 def scene():
-    stations = dd.simulate_network(8, longitude=180, latitude=-20, elevation_m=1234.5)
+    stations = dd.simulate_network(8, longitude=180, latitude=-20, elevation_m=1234.5, seed=0)
     stations["station"] = "NETWORK." + stations["station"] + "Ñ"
-    truth = dd.simulate_fault(12, longitude=180, latitude=-20, first_id=123_456_789_012)
-    return dd.simulate_times(truth, stations, dd.VelocityModel([0], [5]))
+    truth = dd.simulate_fault(12, longitude=180, latitude=-20, first_id=123_456_789_012, seed=0)
+    return dd.simulate_times(truth, stations, dd.VelocityModel([0], [5]), seed=0)
 
 
 def assert_close(read, written, tolerance):

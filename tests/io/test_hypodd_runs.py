@@ -55,10 +55,10 @@ def contents(folder):
 @pytest.fixture(scope="module")
 def scene():
     place = {"longitude": 180.0, "latitude": 51.0}
-    stations = dd.simulate_network(10, **place, elevation_m=300)
+    stations = dd.simulate_network(10, **place, elevation_m=300, seed=0)
     stations["station"] = "LONG_NAME." + stations["station"]
     model = dd.VelocityModel([0, 3], [4.5, 6.0])
-    return dd.simulate_times(dd.simulate_fault(20, **place), stations, model)
+    return dd.simulate_times(dd.simulate_fault(20, **place, seed=0), stations, model, seed=0)
 
 
 @pytest.fixture

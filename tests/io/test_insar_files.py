@@ -192,6 +192,22 @@ def test_points_come_in_standard_units(text, columns):
     assert row[names].tolist() == pytest.approx([1.5, 2, -0.012, -0.5])
 
 
+@pytest.mark.parametrize(
+    ("heading", "name"),
+    [
+        ("sigma_mm", "los_error_m"),
+        ("LOS error (mm)", "los_error_m"),
+        ("los_std_mm", "los_error_m"),
+        ("sigma_upward_mm", "upward_error_m"),
+        ("upward_error_mm", "upward_error_m"),
+    ],
+)
+def test_errors_are_known_by_their_usual_names(heading, name):
+    measured = "los_mm,inc,heading" if name == "los_error_m" else "eastward_m,northward_m,upward_m"
+    table = read_points(StringIO(f"lon,lat,{measured},{heading}\n14,40,1,30,0,2"), positive="away")
+    assert table[name].tolist() == pytest.approx([0.002])
+
+
 def test_gnss_keeps_its_names_and_gaps():
     text = "site,lon,lat,eastward_mm,upward_mm\nRITE,14.1,40.8,3,\nACAE,14.2,40.8,4,9\nX,14,97,1,1"
     with pytest.warns(UserWarning, match="line 4: lat is 97"):

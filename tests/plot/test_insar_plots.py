@@ -65,5 +65,5 @@ def test_the_ellipse_holds_its_share_of_the_samples(fit):
     ax = plot.trade_off(fit, level=0.8, ax=plot.trade_off(fit.sample(steps=150, seed=0)))
     inside = ax.patches[0].contains_points(ax.transData.transform(ax.lines[0].get_xydata()))
     assert inside.mean() == pytest.approx(0.8, abs=0.1)
-    with pytest.raises(ValueError, match="source is 2"):
-        plot.trade_off(fit, source=2)
+    with pytest.raises(ValueError, match="source is 1"):
+        plot.trade_off(fit, source=1)

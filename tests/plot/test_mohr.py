@@ -15,7 +15,7 @@ def test_andersons_normal_fault_lies_where_the_failure_line_touches():
         {"strike": 0, "dip": 90 - dip, "rake": -90, "fault_known": [False, True]}
     )
     ax = plt.subplot()
-    assert sk.plot.mohr(STRESS, catalog, friction=0.75, ax=ax) is ax
+    assert sk.plot.mohr(STRESS, catalog=catalog, friction=0.75, ax=ax) is ax
     points = ax.collections[0]
     np.testing.assert_allclose(points.get_offsets(), [[-0.6, 0.8], [0.6, 0.8]])
     np.testing.assert_allclose(points.get_array(), [1, 0.55])

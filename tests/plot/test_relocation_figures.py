@@ -9,9 +9,9 @@ from stresskit.plot import relocation as plot
 
 @pytest.fixture(scope="module")
 def scene():
-    truth = dd.simulate_fault(25, longitude=180, strike=50, dip=60, length_km=8, width_km=2)
-    stations = dd.simulate_network(10, longitude=180)
-    return dd.simulate_times(truth, stations, dd.VelocityModel([0], [6]))
+    truth = dd.simulate_fault(25, longitude=180, strike=50, dip=60, length_km=8, width_km=2, seed=0)
+    stations = dd.simulate_network(10, longitude=180, seed=0)
+    return dd.simulate_times(truth, stations, dd.VelocityModel([0], [6]), seed=0)
 
 
 @pytest.fixture(scope="module")

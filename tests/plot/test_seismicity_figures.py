@@ -37,7 +37,7 @@ def test_blasts_are_stacked_in_their_hour():
 
 
 def test_views_of_a_plane():
-    catalog = simulate_fault(50, strike=300, dip=60, longitude=180)
+    catalog = simulate_fault(50, strike=300, dip=60, longitude=180, seed=0)
     fit = seismicity.fit_plane(catalog, bootstrap=0)
     east, north = plot.planes(fit).lines[1].get_data()
     assert np.corrcoef(east, catalog["longitude"] % 360)[0, 1] > 0.999

@@ -14,8 +14,10 @@ def make_scene(model):
 
     def make(count=30, place=None, stations=12, **options):
         place = place or {}
-        truth = dd.simulate_fault(count, strike=40, dip=65, **place)
-        return dd.simulate_times(truth, dd.simulate_network(stations, **place), model, **options)
+        truth = dd.simulate_fault(count, strike=40, dip=65, **place, seed=0)
+        return dd.simulate_times(
+            truth, dd.simulate_network(stations, **place, seed=0), model, **{"seed": 0, **options}
+        )
 
     return make
 

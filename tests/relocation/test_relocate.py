@@ -83,9 +83,9 @@ def test_order_names_and_direction_of_the_rows_do_not_matter(scene, relocate, re
 
 def test_events_above_sea_level_need_a_datum(relocate):
     model = dd.VelocityModel([-5, 1], [4.0, 5.5])
-    truth = dd.simulate_fault(30, depth_km=-2, width_km=2, length_km=2)
-    stations = dd.simulate_network(12, radius_km=12, elevation_m=4500)
-    scene = dd.simulate_times(truth, stations, model)
+    truth = dd.simulate_fault(30, depth_km=-2, width_km=2, length_km=2, seed=0)
+    stations = dd.simulate_network(12, radius_km=12, elevation_m=4500, seed=0)
+    scene = dd.simulate_times(truth, stations, model, seed=0)
     assert miss_m(relocate(scene), scene).median() < 10
     with pytest.warns(UserWarning, match="events lie above the model's first top"):
         flat = relocate(scene, model=replace(model, top_km=[0, 1]))
@@ -93,10 +93,12 @@ def test_events_above_sea_level_need_a_datum(relocate):
 
 
 def test_air_quakes_are_held_or_dropped(relocate):
-    truth = dd.simulate_fault(30, depth_km=3, width_km=2)
+    truth = dd.simulate_fault(30, depth_km=3, width_km=2, seed=0)
     truth.loc[0, "depth_km"] = -0.8
-    stations = dd.simulate_network(12, radius_km=15, elevation_m=3000)
-    scene = dd.simulate_times(truth, stations, dd.VelocityModel([-2], [5]), location_error_km=0.05)
+    stations = dd.simulate_network(12, radius_km=15, elevation_m=3000, seed=0)
+    scene = dd.simulate_times(
+        truth, stations, dd.VelocityModel([-2], [5]), location_error_km=0.05, seed=0
+    )
     catalog = scene.catalog.assign(depth_km=scene.catalog["depth_km"].clip(0.3))
     options = {"catalog": catalog, "model": dd.VelocityModel([0], [5])}
     held, dropped = (relocate(scene, air_quakes=rule, **options) for rule in ("hold", "drop"))
@@ -122,8 +124,13 @@ def test_fixed_coordinates_stay(scene, relocate, solver):
 
 @pytest.fixture(scope="module")
 def two_faults(model):
-    truth = [dd.simulate_fault(12, longitude=0.2), dd.simulate_fault(20, first_id=101, seed=1)]
-    return dd.simulate_times(pd.concat(truth, ignore_index=True), dd.simulate_network(15), model)
+    truth = [
+        dd.simulate_fault(12, longitude=0.2, seed=0),
+        dd.simulate_fault(20, first_id=101, seed=1),
+    ]
+    return dd.simulate_times(
+        pd.concat(truth, ignore_index=True), dd.simulate_network(15, seed=0), model, seed=0
+    )
 
 
 def test_clusters_are_numbered_by_size_and_solved_alone(two_faults, relocate):

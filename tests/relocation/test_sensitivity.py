@@ -58,7 +58,7 @@ def test_standard_deviations_are_about_each_events_mean(quick):
 
 @pytest.mark.parametrize(
     "method",
-    [dd.jackknife, partial(dd.jackknife, groups=10), partial(dd.resample, bootstrap=20, seed=0)],
+    [dd.jackknife, partial(dd.jackknife, groups=10), partial(dd.bootstrap, resamples=20, seed=0)],
 )
 def test_standard_errors_match_the_true_errors(make_scene, relocate, options, method):
     scene = make_scene(40, stations=20)
@@ -70,7 +70,7 @@ def test_standard_errors_match_the_true_errors(make_scene, relocate, options, me
 
 
 def test_the_bootstrap_follows_its_seed(quick):
-    first, again, other = (dd.resample(quick, bootstrap=3, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (dd.bootstrap(quick, resamples=3, seed=seed) for seed in (1, 1, 2))
     pd.testing.assert_frame_equal(first.locations, again.locations)
     assert not first.locations.equals(other.locations)
 
@@ -101,7 +101,7 @@ def test_runs_that_lose_every_event_are_reported(make_scene, relocate, options):
         (lambda r: dd.jackknife(r, executor=2), "executor must be"),
         (lambda r: dd.sweep_velocity(r, [5], layer=3), "layers 0 to 2"),
         (lambda r: dd.sweep_velocity(r, []), "nothing to vary"),
-        (lambda r: dd.resample(r, bootstrap=1), "bootstrap is 1"),
+        (lambda r: dd.bootstrap(r, resamples=1), "resamples is 1"),
     ],
 )
 def test_bad_arguments(quick, call, message):

@@ -7,7 +7,9 @@ from stresskit.mechanisms import normal_and_slip
 
 
 def test_events_lie_on_the_fault():
-    events = dd.simulate_fault(500, strike=130, dip=35, length_km=6, width_km=2, thickness_km=0.05)
+    events = dd.simulate_fault(
+        500, strike=130, dip=35, length_km=6, width_km=2, thickness_km=0.05, seed=0
+    )
     centre = events.assign(longitude=0.0, latitude=0.0, depth_km=8.0)
     offsets = dd.compare_locations(events, centre, remove_mean=False)
     ned = offsets[["north_m", "east_m", "down_m"]].to_numpy()
@@ -17,8 +19,8 @@ def test_events_lie_on_the_fault():
 
 
 def test_a_one_sided_network(model):
-    stations = dd.simulate_network(20, azimuth=90, coverage=120, radius_km=50)
-    rays = dd.travel_times(dd.simulate_fault(1, length_km=0, width_km=0), stations, model)
+    stations = dd.simulate_network(20, azimuth=90, coverage=120, radius_km=50, seed=0)
+    rays = dd.travel_times(dd.simulate_fault(1, length_km=0, width_km=0, seed=0), stations, model)
     assert rays["azimuth"].between(30, 150).all()
     assert np.ptp(rays["azimuth"]) > 100
     assert 47 < rays["distance_km"].max() <= 50
@@ -45,4 +47,6 @@ def test_bad_arguments(make_scene):
     with pytest.raises(ValueError, match=r"pick_error_s is -1"):
         make_scene(pick_error_s=-1)
     with pytest.raises(ValueError, match="no event_id in common"):
-        dd.compare_locations(dd.simulate_fault(3), dd.simulate_fault(3, first_id=10))
+        dd.compare_locations(
+            dd.simulate_fault(3, seed=0), dd.simulate_fault(3, first_id=10, seed=0)
+        )

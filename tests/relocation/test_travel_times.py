@@ -90,7 +90,10 @@ def test_a_datum_only_moves_the_origin_of_depth(model):
 @pytest.mark.parametrize(("longitude", "latitude"), [(0, 0), (179.9, 52), (210, -45), (10, 89)])
 def test_distance_and_azimuth_are_geodesic(model, longitude, latitude):
     place = {"longitude": longitude, "latitude": latitude}
-    event, stations = dd.simulate_fault(1, **place), dd.simulate_network(30, radius_km=400, **place)
+    event, stations = (
+        dd.simulate_fault(1, **place, seed=0),
+        dd.simulate_network(30, radius_km=400, **place, seed=0),
+    )
     rays = dd.travel_times(event, stations, model).query("phase == 'P'")
     origin = np.repeat(event[["longitude", "latitude"]].to_numpy().T, 30, axis=1)
     azimuth, _, metres = Geod(ellps="WGS84").inv(*origin, stations.longitude, stations.latitude)

@@ -5,8 +5,8 @@ import pytest
 import stresskit as sk
 
 TENSORS = {
-    "A": sk.datasets.published_stress("lu_1997", "synthetic_1"),
-    "B": sk.datasets.published_stress("lu_1997", "synthetic_2"),
+    "A": sk.datasets.published_tensor("lu_1997", "synthetic_1"),
+    "B": sk.datasets.published_tensor("lu_1997", "synthetic_2"),
     "C": sk.StressTensor((60, 5), (300, 80), 0.5),
 }
 

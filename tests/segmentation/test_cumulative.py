@@ -12,7 +12,7 @@ def test_curves_are_running_sums_in_order_and_misfits_keep_the_rows(simulate, te
     assert_allclose(result.misfits["B"], sk.misfit(catalog, tensors["B"]))
     assert_allclose(result.curves["A"], sk.misfit(catalog.sort_index(), tensors["A"]).cumsum())
     assert result.curves["A"][25] < 0.01 < 100 < result.curves["A"][50]
-    assert list(sk.cumulative_misfit(catalog, tensors["A"], "km").curves) == [1]
+    assert list(sk.cumulative_misfit(catalog, tensors["A"], "km").curves) == [0]
 
 
 @pytest.mark.parametrize(("counts", "test"), [([25, 40], "t"), ([31, 40], "z")])
@@ -36,7 +36,7 @@ def test_a_true_boundary_ranks_2_and_a_perfect_fit_0(simulate, tensors):
 
 def test_the_1986_sequence_fits_the_standard_tensor_as_in_the_paper():
     events = sk.datasets.aleutians(sequence_1986=True).query("180 <= longitude <= 188")
-    standard = sk.datasets.published_stress("lu_wyss_1996", "model_2")
+    standard = sk.datasets.published_tensor("lu_wyss_1996", "model_2")
     tests = sk.cumulative_misfit(events, [standard], "time").test(["1985-07-17", "1986-10-19"])
     assert tests.loc[1, ["misfit_before", "misfit_after"]].tolist() == pytest.approx(
         [2.2, 4], abs=0.2

@@ -75,7 +75,7 @@ def test_events_of_no_weight_are_labelled_but_have_no_say(simulate):
 def test_a_change_of_level_is_not_a_boundary(simulate):
     catalog = simulate("AAA", [50, 30, 50], noise=20)
     quiet = sk.simulate_mechanisms(
-        sk.datasets.published_stress("lu_1997", "synthetic_1"), 30, noise=3, seed=5
+        sk.datasets.published_tensor("lu_1997", "synthetic_1"), 30, noise=3, seed=5
     )
     catalog.loc[50:79, ["strike", "dip", "rake"]] = quiet[["strike", "dip", "rake"]].to_numpy()
     parts = sk.segment(catalog, along="km", seed=0)

@@ -40,7 +40,7 @@ def test_background_is_recovered_and_biases_p_if_ignored():
 
 def test_a_second_sequence_is_noticed():
     days = np.append(aftershocks(), 50 + aftershocks(K=40, end=50, seed=1))
-    assert seismicity.fit_omori(days).p_value < 1e-6
+    assert seismicity.fit_omori(days).ks_p_value < 1e-6
     assert "not ruled out" in repr(seismicity.fit_omori(days, end_days=50))
 
 

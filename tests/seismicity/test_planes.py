@@ -8,7 +8,7 @@ from stresskit.relocation import simulate_fault
 
 def fault(count=100, **options):
     usual = {"longitude": 180, "latitude": 60, "depth_km": 20, "length_km": 6, "width_km": 4}
-    return simulate_fault(count, **{**usual, "thickness_km": 0.1, **options})
+    return simulate_fault(count, **{**usual, "thickness_km": 0.1, "seed": 0, **options})
 
 
 @pytest.mark.parametrize(("strike", "dip"), [(300, 75), (0, 30), (359, 89.8), (120, 8)])

@@ -99,7 +99,7 @@ def test_regions_follow_equation_3_17_and_are_nested(puget):
     assert regions[2].misfit_limit == pytest.approx(puget.mean_misfit * factor, rel=1e-4)
     assert (np.diff([region.share["sigma1"] for region in regions]) > 0).all()
     assert regions[2].R[0] < regions[0].R[0] < puget.stress.R < regions[0].R[1] < regions[2].R[1]
-    assert regions[2].contains(sk.datasets.published_stress("ma_1988", "puget_sound"))
+    assert regions[2].contains(sk.datasets.published_tensor("ma_1988", "puget_sound"))
     assert not regions[2].contains(OTHER)
     with pytest.raises(ValueError, match="level is 95"):
         puget.confidence(95)
@@ -145,6 +145,12 @@ def test_the_bootstrap_spreads_as_repeated_samples_do():
     resamples = sk.Axis(result.bootstrap["sigma1_azimuth"], result.bootstrap["sigma1_plunge"])
     assert len(result.bootstrap) == 200
     assert 0.5 < np.median(resamples.angle_to(result.stress.sigma1)) / np.median(errors) < 2
+    region = result.bootstrap_confidence(0.8)
+    inside = resamples.angle_to(result.stress.sigma1) <= region.radius["sigma1"]
+    assert inside.mean() == pytest.approx(0.8, abs=0.03)
+    assert result.bootstrap["R"].between(*region.R).mean() >= 0.8
+    with pytest.raises(ValueError, match="bootstrap=1000"):
+        sk.invert(samples[0]).bootstrap_confidence()
 
 
 def test_a_bootstrap_repeats_from_its_settings_whoever_runs_it():

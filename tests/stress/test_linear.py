@@ -191,12 +191,13 @@ def test_confidence_holds_its_share_of_the_resamples():
     ]
     for name in "R", "a_phi", "shmax":
         values = np.array([getattr(tensor, name) for tensor in tensors])
+        low, high = getattr(limits, name)
         if name == "shmax":
-            values = (values - limits.low[name]) % 180 + limits.low[name]
-        inside = (values >= limits.low[name]) & (values <= limits.high[name])
+            values = (values - low) % 180 + low
+        inside = (values >= low) & (values <= high)
         assert inside.mean() == pytest.approx(0.8, abs=0.011)
     angles = np.array([tensor.sigma2.angle_to(result.stress.sigma2) for tensor in tensors])
-    assert (angles <= limits.high.sigma2).mean() == pytest.approx(0.8, abs=0.011)
+    assert (angles <= limits.radius["sigma2"]).mean() == pytest.approx(0.8, abs=0.011)
     assert "95% of 200 resamples" in result._repr_html_()
 
 
@@ -205,7 +206,7 @@ def test_confidence_covers_the_truth():
     for seed in range(30):
         catalog = faults(50, noise=15, seed=seed)
         result = sk.invert_linear(catalog, friction=0.6, bootstrap=100, seed=seed)
-        radius = result.confidence(0.95).high.sigma1
+        radius = result.confidence(0.95).radius["sigma1"]
         covered.append(result.stress.sigma1.angle_to(TRUTH.sigma1) <= radius < 15)
     assert np.mean(covered) >= 0.8
 
@@ -245,9 +246,9 @@ def test_lies_inside_msatsis_intervals(outside_data, plane):
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda c: c.head(4), {}, "at least 5 events"),
-        (lambda c: c.head(0), {}, "the catalogue has 0"),
-        (lambda c: c.assign(weight=0), {}, "weight above 0"),
+        (lambda c: c.head(4), {}, "at least 5, and there are 4"),
+        (lambda c: c.head(0), {}, "there are 0"),
+        (lambda c: c.assign(weight=0), {}, "weight above zero"),
         (lambda c: c.assign(weight=-1), {}, "Row 0: weight is -1"),
         (lambda c: c.assign(fault_known="no"), {}, "Row 0: fault_known is 'no'"),
         (lambda c: c.assign(dip=c.dip.mask(c.index == 7)), {}, "Row 7: dip is NaN"),

@@ -27,7 +27,7 @@ def test_planted_families_come_back_aligned(events, wave):
     windows, truth, shifts = events
     families = waveforms.find_families(waveforms.correlate_all(windows))
     assert np.array_equal(families.labels, truth)
-    assert families.table["size"].tolist() == [20, 9, 4]
+    assert families.table["events"].tolist() == [20, 9, 4]
     assert np.isnan(families.lag[truth < 0]).all()
     for family, reference in families.table["reference"].items():
         members = families.members(family)
@@ -69,7 +69,7 @@ def test_skipped_windows_small_groups_and_no_families(events):
     windows, truth, _ = events
     windows[truth == 1] = np.nan
     correlations = waveforms.correlate_all(windows)
-    families = waveforms.find_families(correlations, min_size=5)
+    families = waveforms.find_families(correlations, min_events=5)
     assert np.array_equal(families.labels, np.where(truth == 0, 0, -1))
     assert "NaN: 9" in families._repr_html_()
     none = waveforms.find_families(correlations, threshold=1)
@@ -84,7 +84,7 @@ def test_augustine_stacks_resemble_their_members(outside_data):
         station="AU13"
     )
     windows = waveforms.cut_windows(obspy.read(folder / "AU13_100events.mseed"), picks)
-    families = waveforms.find_families(waveforms.correlate_all(windows, max_lag=100), min_size=5)
+    families = waveforms.find_families(waveforms.correlate_all(windows, max_lag=100), min_events=5)
     assert len(families) > 0
     for family, stack in enumerate(families.stacks):
         aligned = np.nan_to_num(families.aligned(family))
@@ -98,7 +98,7 @@ def test_bad_input(events):
     for options, message in [
         ({"threshold": 0.6}, r"only pairs from 0\.7"),
         ({"linkage": "ward"}, "'average'"),
-        ({"min_size": 1}, "at least 2"),
+        ({"min_events": 1}, "at least 2"),
     ]:
         with pytest.raises(ValueError, match=message):
             waveforms.find_families(kept, **options)

@@ -24,7 +24,7 @@ def test_uturuncus_waveforms_sharpen_a_crack_by_way_of_a_file(uturuncu, tmp_path
     stream, source = uturuncu.stream(), uturuncu.truth.set_index("event_id")["source"]
     at_summit = uturuncu.picks.query("station == 'ST01' and phase == 'P'")
     correlations = waveforms.correlate_all(waveforms.cut_windows(stream, at_summit), max_lag=50)
-    labels = waveforms.find_families(correlations, min_size=3).labels
+    labels = waveforms.find_families(correlations, min_events=3).labels
     sources = source[at_summit["event_id"]][labels >= 0].groupby(labels[labels >= 0])
     assert (sources.nunique() == 1).all()
     assert sources.first().nunique() >= 10

@@ -61,7 +61,7 @@ def test_the_answer_is_the_librarys_and_can_be_adopted(app, picks):
     expected = sk.fit_first_motions(picks, seed=3, step=8).iloc[0]
     app.revealed = True
     assert "Computed" in shown(app)[0]
-    pd.testing.assert_series_equal(app.solution, expected)
+    pd.testing.assert_series_equal(app.result, expected)
     app._adopt.click()
     assert app.value == (expected.strike, expected.dip, expected.rake)
     assert "<b>0°</b>" in shown(app)[0]

@@ -39,22 +39,22 @@ def test_a_source_is_steered_and_fitted():
     assert app.rms_m > 0.005
     app._sliders["volume_change_m3"].value = 0
     assert app.rms_m == pytest.approx(PAIR.displacement_m.std())
-    app.run_fit()
-    assert app.fit.source == app.value
+    app.find_source()
+    assert app.result.source == app.value
     assert astuple(app.value) == pytest.approx(astuple(SOURCE), rel=0.01)
     app.scene = "thin"
     assert app.rms_m < 1e-4
-    assert app.fit is not None
+    assert app.result is not None
     app.value = far = replace(SOURCE, depth_km=50)
-    assert (app.fit, app.value, app._sliders["depth_km"].value) == (None, far, 50)
+    assert (app.result, app.value, app._sliders["depth_km"].value) == (None, far, 50)
     with pytest.raises(TraitError, match="no scene 'gnss'"):
         app.scene = "gnss"
 
 
 def test_a_failed_fit_is_explained():
     app = MogiExplorer(POINTS[:4])
-    app.run_fit()
-    assert app.fit is None
+    app.find_source()
+    assert app.result is None
     assert "too few" in app._status.text
 
 
@@ -63,9 +63,9 @@ def test_a_profile_reads_the_true_displacement_and_follows_drags():
     app = PhaseProfile(fringes, positive="away", wavelength_m=0.0566, pixel_m=100)
     for kind, x, y in [("down", -2.95, -1.05), ("move", 0, 0), ("up", 0.55, -1.05)]:
         app._drag(Pointer(kind, app._ax, x, y))
-    change = app.profile.displacement_m.iloc[-1] - app.profile.displacement_m.iloc[0]
+    change = app.result.displacement_m.iloc[-1] - app.result.displacement_m.iloc[0]
     assert change == pytest.approx(PAIR.displacement_m[40, 45] - PAIR.displacement_m[40, 10], 1e-4)
-    assert app.profile.distance_km.max() == pytest.approx(3.5)
+    assert app.result.distance_km.max() == pytest.approx(3.5)
     for kind, x, y in [("down", -2.9, -1), ("up", -9, 2)]:
         app._drag(Pointer(kind, app._ax, x, y))
     assert app.value == ((-4, 2), (0.55, -1.05))
@@ -78,5 +78,5 @@ def test_a_profile_does_not_count_fringes_across_a_gap():
     raster = insar.Raster(phase, (0.01, 0, 179.8, 0, -0.01, 60.15), "EPSG:4326", 0.0566)
     app = PhaseProfile(raster, positive="toward")
     assert "not tied" in app._trace.get_title()
-    assert app.profile.distance_km.max() == pytest.approx(0.32 * 55.8, rel=0.04)
-    assert app.profile.phase.max() > 25
+    assert app.result.distance_km.max() == pytest.approx(0.32 * 55.8, rel=0.04)
+    assert app.result.phase.max() > 25

@@ -5,7 +5,7 @@ import pytest
 import stresskit as sk
 from stresskit.widgets import SegmentationExplorer
 
-TENSORS = [sk.datasets.published_stress("lu_1997", f"synthetic_{number}") for number in (1, 2)]
+TENSORS = [sk.datasets.published_tensor("lu_1997", f"synthetic_{number}") for number in (1, 2)]
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +64,7 @@ def test_tests_table_and_map_follow_the_boundaries_and_the_tensor(catalog, explo
     explorer.picker._presets.value = "Segment 1"
     explorer._curve_worker.wait()
     misfits = sk.misfit(catalog, result.inversions[1].stress)
-    assert np.allclose(explorer.curve.curves[1], misfits.cumsum())
+    assert np.allclose(explorer.curve.curves[0], misfits.cumsum())
     assert f"{misfits[:20].mean():.1f}° → {misfits[20:].mean():.1f}°" in explorer._tests.value
     assert explorer.result is result
 

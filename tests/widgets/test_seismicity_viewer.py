@@ -10,7 +10,10 @@ from stresskit.widgets.seismicity import PlaneViewer
 
 @pytest.fixture
 def viewer():
-    faults = {2014: simulate_fault(30, strike=300, dip=75), "other": simulate_fault(20, dip=40)}
+    faults = {
+        2014: simulate_fault(30, strike=300, dip=75, seed=0),
+        "other": simulate_fault(20, dip=40, seed=0),
+    }
     viewer = PlaneViewer({name: seismicity.fit_plane(events) for name, events in faults.items()})
     yield viewer
     assert viewer._status.kind != "error"
@@ -39,10 +42,10 @@ def test_dragging_turns_it_and_stops_at_the_map(viewer):
 
 def test_choosing_a_plane(viewer):
     viewer.selected = "other"
-    assert round(viewer.fit.dip) == 40
+    assert round(viewer.result.dip) == 40
     assert list(map(len, drawn(viewer))) == [20]
     viewer.selected = None
-    assert viewer.fit is None
+    assert viewer.result is None
     assert list(map(len, drawn(viewer))) == [30, 20]
     with pytest.raises(traitlets.TraitError, match="no plane 1990"):
         viewer.selected = 1990

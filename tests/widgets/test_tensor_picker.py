@@ -75,7 +75,7 @@ def test_presets(picker):
         picker._presets.value = f"{regime.capitalize()} faulting"
         assert picker.value.regime == regime
     picker._presets.value = "Ma 1988: puget sound"
-    assert picker.value == sk.datasets.published_stress("ma_1988", "puget_sound")
+    assert picker.value == sk.datasets.published_tensor("ma_1988", "puget_sound")
     picker.value = AWKWARD
     assert picker._presets.value == ""
 

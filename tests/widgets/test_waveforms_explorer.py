@@ -20,11 +20,11 @@ def test_families_and_picture_follow_the_settings():
     pictures = set()
     for name, value, sizes in [
         ("threshold", 0.5, [6, 4]),
-        ("min_size", 5, [6]),
+        ("min_events", 5, [6]),
         ("threshold", 1, []),
     ]:
         setattr(explorer, name, value)
-        assert explorer.families.table["size"].tolist() == sizes
+        assert explorer.result.table["events"].tolist() == sizes
         assert f"{sum(sizes)} of 10 events" in explorer._summary.value
         pictures.add(explorer._picture.png)
     assert len(pictures) == 3
@@ -36,7 +36,7 @@ def test_the_threshold_cannot_go_below_the_pairs_kept():
     explorer = FamilyExplorer(waveforms.correlate_all(windows(), threshold=0.65))
     with pytest.raises(traitlets.TraitError, match=r"from 0\.65"):
         explorer.threshold = 0.5
-    assert explorer.families.threshold == 0.7
+    assert explorer.result.threshold == 0.7
     explorer.close()
     with pytest.raises(ValueError, match="result of correlate_all"):
         FamilyExplorer(windows())

@@ -1,0 +1,78 @@
+"""The limits that hold most of a bootstrap's tensors, for either method of inversion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_level
+from .._display import Displayed
+from ..mechanisms._axes import Axis, Floats
+from ._tensor import AXIS_NAMES, StressTensor
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BootstrapRegion(Displayed):
+    """Limits that each hold `level` of the resamples.
+
+    As in a `ConfidenceRegion`, `radius` gives by axis name the degrees from the best axis, and `R`
+    is a range. So are `a_phi` and `shmax`, which is continuous with its best value and may leave
+    0–180°.
+    """
+
+    level: float
+    resamples: int
+    radius: dict[str, float]
+    R: tuple[float, float]
+    a_phi: tuple[float, float]
+    shmax: tuple[float, float]
+
+    def __str__(self) -> str:
+        return (
+            f"{100 * self.level:g}% of {self.resamples:,} resamples: "
+            f"σ1 within {self.radius['sigma1']:.0f}°, σ3 within {self.radius['sigma3']:.0f}°, "
+            f"R {self.R[0]:.2f} to {self.R[1]:.2f}"
+        )
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "level": f"{100 * self.level:g}% of {self.resamples:,} resamples",
+            **{f"σ{name[-1]}": f"within {self.radius[name]:.0f}°" for name in AXIS_NAMES},
+            "R": "{:.2f} to {:.2f}".format(*self.R),
+            "Aφ": "{:.2f} to {:.2f}".format(*self.a_phi),
+            "SHmax": "{:.0f}° to {:.0f}°".format(*self.shmax),
+        }
+
+
+def bootstrap_region(
+    table: pd.DataFrame | None, best: StressTensor, level: float
+) -> BootstrapRegion:
+    level = check_level("level", level)
+    if table is None:
+        raise ValueError("There are no resamples; invert again with bootstrap=1000")
+
+    def limits(values: Floats) -> tuple[float, float]:
+        low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2])
+        return float(low), float(high)
+
+    axes = [Axis(table[f"{name}_azimuth"], table[f"{name}_plunge"]) for name in AXIS_NAMES]
+    radius = {
+        name: float(np.quantile(axis.angle_to(getattr(best, name)), level))
+        for name, axis in zip(AXIS_NAMES, axes, strict=True)
+    }
+    ratio = table["R"].to_numpy()
+    shmax = best.shmax + (_shmax(axes, ratio) - best.shmax + 90) % 180 - 90
+    return BootstrapRegion(
+        level, len(table), radius, limits(ratio), limits(_a_phi(axes, ratio)), limits(shmax)
+    )
+
+
+def _a_phi(axes: list[Axis], ratio: Floats) -> Floats:
+    steepest = np.argmax([axis.plunge for axis in axes], axis=0)
+    return steepest + 0.5 + (-1) ** steepest * (0.5 - ratio)
+
+
+def _shmax(axes: list[Axis], ratio: Floats) -> Floats:
+    # Squaring a horizontal vector as a complex number doubles its azimuth, as a tensor does.
+    first, _, third = ((axis.vector @ [1, 1j, 0]) ** 2 for axis in axes)
+    return np.degrees(np.angle(ratio * first - (1 - ratio) * third)) / 2
