@@ -11,6 +11,8 @@ from scipy.spatial.transform import Rotation
 
 import stresskit as sk
 
+SIZES = (6, 10, 15, 40, 100)
+
 
 def trial(count: int, seed: int) -> dict[str, float]:
     random = np.random.default_rng([count, seed])
@@ -34,7 +36,7 @@ def trial(count: int, seed: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    trials = pd.DataFrame(trial(events, seed) for events in (15, 40, 100) for seed in range(count))
+    trials = pd.DataFrame(trial(events, seed) for events in SIZES for seed in range(count))
     by_size = trials.groupby("events")
     print(by_size.mean().iloc[:, :2].join(by_size.median().iloc[:, 2:5]).round(3).to_string())
     print(by_size["F above a 3° search"].agg(["mean", "max"]).round(3))

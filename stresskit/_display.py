@@ -1,8 +1,21 @@
 """How results show themselves in a notebook and in a terminal."""
 
+import math
 from html import escape
 
 import pandas as pd
+
+
+def with_error(value: float, error: float) -> str:
+    """Both to the second digit of the error.
+
+    >>> with_error(-40.51, 12.67), with_error(-0.00004, 0.0031), with_error(2.5, 0)
+    ('-41 ± 13', '0.0000 ± 0.0031', '2.5 ± 0')
+    """
+    if not 0 < error < 1e6:
+        return f"{value:.4g} ± {error:.2g}"
+    digits = min(max(1 - math.floor(math.log10(error)), 0), 6)
+    return f"{value:z.{digits}f} ± {error:.{digits}f}"
 
 
 class Displayed:

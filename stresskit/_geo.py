@@ -16,6 +16,11 @@ def longitude_near(longitude: ArrayLike, centre: float) -> Floats:
     return longitude - 360.0 * np.floor((longitude - centre + 180.0) / 360.0)
 
 
+def longitude_text(longitude: float, _tick: int | None = None) -> str:
+    east = round(float(longitude_near(longitude, 0)), 6)
+    return f"{abs(east):g}°" + ("" if abs(east) in (0, 180) else "E" if east > 0 else "W")
+
+
 def continuous_longitude(longitude: ArrayLike) -> Floats:
     """Longitudes with their seam in the widest gap between them, so that they grow eastward.
 

@@ -176,9 +176,9 @@ class MogiExplorer(Panel):
             ):
                 ax.clear()
                 shown = self._scenes[name].lookup.draw(ax, data, self._limit)
-                ax.set(xlabel="East, km", title=title)
+                ax.set(xlabel="East (km)", title=title)
                 ax.locator_params(nbins=5)
-            self._axes[0].set_ylabel("North, km")
+            self._axes[0].set_ylabel("North (km)")
             figure.colorbar(shown, cax=self._axes[2].inset_axes((1.04, 0, 0.05, 1)), label=TOWARD)
 
 
@@ -196,15 +196,18 @@ def _guess_and_ranges(
     """A source under the middle of the scene, of about the right size, and the sliders' ends."""
     low, high = scene.place.min(axis=1), scene.place.max(axis=1)
     extent = float(np.max(high - low)) or 1.0
-    motion = scene.motion - np.median(scene.motion)
-    peak, depth = motion[np.abs(motion).argmax()] or 0.01, extent / 8
+    peak, depth = np.abs(scene.motion - np.median(scene.motion)).max() or 0.01, extent / 8
     east, north = (low + high) / 2
     volume = peak * np.pi / 0.75 * (1000 * depth) ** 2
-    guess = insar.MogiSource(east_km=east, north_km=north, depth_km=depth, volume_change_m3=volume)
+    either = [
+        insar.MogiSource(east_km=east, north_km=north, depth_km=depth, volume_change_m3=signed)
+        for signed in (volume, -volume)
+    ]
+    guess = min(either, key=lambda source: np.linalg.norm(scene.explain([source], 0.25)[1]))
     margin = extent / 10
     return guess, {
         "east_km": (low[0] - margin, high[0] + margin),
         "north_km": (low[1] - margin, high[1] + margin),
         "depth_km": (extent / 100, extent / 2),
-        "volume_change_m3": (-6 * abs(volume), 6 * abs(volume)),
+        "volume_change_m3": (-6 * volume, 6 * volume),
     }

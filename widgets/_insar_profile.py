@@ -125,7 +125,7 @@ class PhaseProfile(Panel):
         wrapped = np.angle(np.exp(1j * table["phase"].to_numpy()))
         ax.plot(distance, 1000 * self._radian_m * wrapped, ".", color=GREY, ms=3, label="Wrapped")
         ax.plot(distance, 1000 * table["displacement_m"], color=BLUE, lw=1.5, label="Unwrapped")
-        ax.set(xlabel="From A, km", ylabel="Toward the satellite, mm")
+        ax.set(xlabel="From A (km)", ylabel="Toward the satellite (mm)")
         ax.legend(frameon=False, fontsize="small")
         first, last = table.iloc[0], table.iloc[-1]
         title = "A and B are not tied together"

@@ -147,7 +147,13 @@ def _overlay(view: View, pane: str) -> ipyleaflet.ImageOverlay:
 
 
 def _place(overlay: ipyleaflet.ImageOverlay, view: View, image: Image.Image) -> None:
-    west, east, south, north = view.region
+    # Leaflet squeezes a picture that reaches past the top or bottom of its world.
+    rows = view.pixels(0, [90, -90])[1] / view.height * image.height
+    top = int(np.clip(np.ceil(rows[0]), 0, image.height - 1))
+    bottom = int(np.clip(np.floor(rows[1]), top + 1, image.height))
+    north, south = view.latitudes(np.array([top, bottom]) / image.height * view.height).tolist()
+    west, east, _, _ = view.region
+    image = image.crop((0, top, image.width, bottom))
     with overlay.hold_sync():
         overlay.url, overlay.bounds = data_url(image), [(south, west), (north, east)]
 

@@ -61,9 +61,14 @@ class View:
     @property
     def region(self) -> tuple[float, float, float, float]:
         """West, east, south, north."""
-        across, up = self.width / 2 / self.scale, self.height / 2 / self.scale
-        south, north = latitude_at(northing(self.latitude) + np.array([-up, up])).tolist()
+        across = self.width / 2 / self.scale
+        north, south = self.latitudes([0, self.height]).tolist()
         return self.longitude - across, self.longitude + across, south, north
+
+    def latitudes(self, down: ArrayLike) -> Floats:
+        """The latitudes that lie so many pixels below the top."""
+        up = self.height / 2 - np.asarray(down, float)
+        return latitude_at(northing(self.latitude) + up / self.scale)
 
     def pixels(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
         """Right and down from the top left corner, for longitudes as they are written."""

@@ -117,7 +117,7 @@ class SegmentationExplorer(Panel):
         self._editor.picture.on_pointer(guard(self._editor.follow), cursor="col-resize")
         self._tests, self._table = ipywidgets.HTML(), ipywidgets.HTML()
         search = button("Find boundaries", self._start_search, "It needs no reference tensor")
-        clear = button("Clear", guard(partial(setattr, self, "boundaries", [])))
+        clear = button("Clear", guard(self._clear))
         hint = ipywidgets.HTML(caption(_HINT))
         curve = ipywidgets.VBox([row(self._menu, search, clear), self._editor.picture, hint])
         title = ipywidgets.HTML('<div class="sk-title">Reference tensor</div>')
@@ -155,14 +155,11 @@ class SegmentationExplorer(Panel):
 
     @traitlets.observe("along")
     def _follow_along(self, _change: Any) -> None:
-        self._line, self._found = self._line_up(self.along), None
+        self._line = self._line_up(self.along)
         if self.map is not None and isinstance(self.along, Profile):
             self.map.profile = self.along
         self._offer_orders()
-        if self.boundaries:
-            self.boundaries = []
-        else:
-            self._follow_boundaries()
+        self._clear()
 
     def _follow_edit(self, cuts: list[int]) -> None:
         kept = dict(zip(self._editor.cuts, self.boundaries, strict=True))
@@ -182,6 +179,13 @@ class SegmentationExplorer(Panel):
         work = partial(self._segment, self.along, self.boundaries)
         busy = "Inverting each segment…"
         self._worker.submit(lambda: None, lambda _: self._worker.refine(work, self._show, busy))
+
+    def _clear(self) -> None:
+        self._found = None
+        if self.boundaries:
+            self.boundaries = []
+        else:
+            self._follow_boundaries()  # no trait changes, but a search under way must end
 
     def _start_search(self) -> None:
         search = partial(self._segment, self.along, None)

@@ -97,7 +97,7 @@ def _facts(result: Inversion | LinearInversion, rough: bool) -> dict[str, str]:
         "R": f"{stress.R:.2f} <small>{ranges[2]}</small>",
         "Regime": stress.regime,
         "SHmax": "undefined" if np.isnan(stress.shmax) else f"{round(stress.shmax) % 180}°",
-        "Mean misfit": f"{result.mean_misfit:.2f}° <small>{'F' if exact else 'slip'}</small>",
+        "Mean misfit, F": f"{result.mean_misfit:.2f}° <small>{'' if exact else 'slip'}</small>",
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit.plot._maps import longitude_text
+from stresskit._geo import longitude_text
 
 
 def value_text(value: Any) -> str:

@@ -97,8 +97,8 @@ class RelocationExplorer(Panel):
             self._map.set(xlim=(-2.2, 2.2), ylim=(-2.2, 2.2), title="Map")
             self._section.set(xlim=(-2.6, 2.6), ylim=(10.6, 5.4), title="Section across the fault")
             for ax in axes:
-                ax.set(xlabel="East, km", ylabel="North, km", aspect="equal")
-            self._section.set(xlabel="Across strike, km", ylabel="Depth, km")
+                ax.set(xlabel="East (km)", ylabel="North (km)", aspect="equal")
+            self._section.set(xlabel="Across strike (km)", ylabel="Depth (km)")
             self._network.scatter(*self._views.project(self._truth)[0], s=2, color=BLUE)
             self._scatter(self._truth, color=VERMILION, marker="+", linewidths=0.7, label="True")
             for label, color in ("Catalogue", GREY), ("Relocated", BLUE):

@@ -32,10 +32,10 @@ class RelocationCase(Displayed):
     def _summary(self) -> dict[str, str]:
         years = self.catalog["time"].dt.year
         return {
-            "Events": f"{len(self.catalog):,}, from {years.min()} to {years.max()}",
-            "Picks": f"{len(self.picks):,} at {self.picks['station'].nunique():,} stations",
-            "Correlation times": f"{len(self.correlation_times):,}",
-            "Layers": str(len(self.model.top_km)),
+            "events": f"{len(self.catalog):,}, from {years.min()} to {years.max()}",
+            "picks": f"{len(self.picks):,} at {self.picks['station'].nunique():,} stations",
+            "correlation times": f"{len(self.correlation_times):,}",
+            "layers": str(len(self.model.top_km)),
         }
 
 

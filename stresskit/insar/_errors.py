@@ -59,8 +59,8 @@ class ErrorBudget(Displayed):
 
     def _summary(self) -> dict[str, str]:
         return {
-            "Height error": f"{self.height_m:,.1f} m",
-            "Displacement error": f"{1000 * self.displacement_m:,.1f} mm",
+            "height error": f"{self.height_m:,.1f} m",
+            "displacement error": f"{1000 * self.displacement_m:,.1f} mm",
         }
 
     def _details(self) -> pd.DataFrame:

@@ -206,17 +206,17 @@ class Geometry(Displayed):
 
     def _summary(self) -> dict[str, str]:
         return {
-            "Wavelength": f"{1000 * self.wavelength_m:.1f} mm",
-            "Altitude, slant range": (
+            "wavelength": f"{1000 * self.wavelength_m:.1f} mm",
+            "altitude, slant range": (
                 f"{self.altitude_m / 1000:.1f} km, {self.center_range_m / 1000:.1f} km"
             ),
-            "Incidence, look angle": f"{self.incidence:.2f}°, {self.look_angle:.2f}°",
-            "Heading": f"{self.heading:.1f}°",
-            "Perpendicular, parallel baseline": (
+            "incidence, look angle": f"{self.incidence:.2f}°, {self.look_angle:.2f}°",
+            "heading": f"{self.heading:.1f}°",
+            "perpendicular, parallel baseline": (
                 f"{self.perpendicular_m:.1f} m, {self.parallel_m:.1f} m"
             ),
-            "Height of ambiguity": f"{self.height_of_ambiguity_m:.1f} m",
-            "Critical baseline": f"{self.critical_baseline_m:.0f} m",
+            "height of ambiguity": f"{self.height_of_ambiguity_m:.1f} m",
+            "critical baseline": f"{self.critical_baseline_m:.0f} m",
         }
 
 

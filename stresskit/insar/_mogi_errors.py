@@ -119,9 +119,9 @@ class MogiPosterior(Displayed):
     def _summary(self) -> dict[str, str]:
         verdict = "long enough" if self.converged else "too short: take more steps"
         return {
-            "Samples": f"{len(self.samples):,}, with 95% intervals below",
-            "Acceptance": f"{self.acceptance:.0%}",
-            "Chain": f"{self.steps / self.autocorrelation_steps:.0f} correlation times, {verdict}",
+            "samples": f"{len(self.samples):,}, with 95% intervals below",
+            "acceptance": f"{self.acceptance:.0%}",
+            "chain": f"{self.steps / self.autocorrelation_steps:.0f} correlation times, {verdict}",
         }
 
     def _details(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice, check_count, resolve_seed
-from .._display import Displayed
+from .._display import Displayed, with_error
 from .._geo import LocalFrame
 from ._arrays import Floats
 from ._mogi import PARAMETERS, MogiSource, mogi_displacement, strength
@@ -103,18 +103,16 @@ class MogiFit(Displayed):
         for number, row in self.table.iterrows():
             suffix = f" {number}" if len(self.sources) > 1 else ""
             place = (
-                f"{row.east_km:.2f} ± {row.east_error_km:.2f} km east, "
-                f"{row.north_km:.2f} ± {row.north_error_km:.2f} km north"
+                f"{with_error(row.east_km, row.east_error_km)} km east, "
+                f"{with_error(row.north_km, row.north_error_km)} km north"
             )
             if self.origin is not None:
                 place += f" ({row.longitude:.4f}°, {row.latitude:.4f}°)"
-            facts[f"Position{suffix}"] = place
-            facts[f"Depth{suffix}"] = f"{row.depth_km:.2f} ± {row.depth_error_km:.2f} km"
-            facts[f"Volume change{suffix}"] = (
-                f"{row.volume_change_m3 / 1e6:.3g} ± {row.volume_change_error_m3 / 1e6:.2g} "
-                "million m³"
-            )
-        return facts | ({"Warning": " ".join(self.warnings)} if self.warnings else {})
+            facts[f"position{suffix}"] = place
+            facts[f"depth{suffix}"] = f"{with_error(row.depth_km, row.depth_error_km)} km"
+            volume = with_error(row.volume_change_m3 / 1e6, row.volume_change_error_m3 / 1e6)
+            facts[f"volume change{suffix}"] = f"{volume} million m³"
+        return facts | ({"warning": " ".join(self.warnings)} if self.warnings else {})
 
     def _details(self) -> pd.DataFrame:
         shown = self.datasets[["observations", "ramp", "rms_m", "mean_chi2"]]

@@ -47,7 +47,7 @@ class Pair(Displayed):
 
     def _summary(self) -> dict[str, str]:
         rows, columns = self.reference.shape
-        return {"Size": f"{rows} rows × {columns} columns"} | self.geometry._summary()
+        return {"size": f"{rows} rows × {columns} columns"} | self.geometry._summary()
 
 
 def check_geometry(geometry: Any) -> None:
@@ -213,9 +213,9 @@ class BaselineSearch(Displayed):
     def _summary(self) -> dict[str, str]:
         start = self.trials.iloc[len(self.trials) // 2]
         return {
-            "Perpendicular baseline": f"{self.geometry.perpendicular_m:.2f} m",
-            "Starting value": f"{start.perpendicular_m:.2f} m",
-            "Striping": f"{self.trials.striping.min():.3f}, from {start.striping:.3f}",
+            "perpendicular baseline": f"{self.geometry.perpendicular_m:.2f} m",
+            "starting value": f"{start.perpendicular_m:.2f} m",
+            "striping": f"{self.trials.striping.min():.3f}, from {start.striping:.3f}",
         }
 
 

@@ -59,17 +59,17 @@ class Raster(Displayed):
     def _summary(self) -> dict[str, str]:
         known = self.values[np.isfinite(self.values)]
         facts = {
-            "Size": f"{self.shape[0]} rows × {self.shape[1]} columns of {self.values.dtype}",
-            "No-data": f"{1 - known.size / self.values.size:.1%}",
+            "size": f"{self.shape[0]} rows × {self.shape[1]} columns of {self.values.dtype}",
+            "no-data": f"{1 - known.size / self.values.size:.1%}",
         }
         if known.size and not np.iscomplexobj(known):
-            facts["Values"] = f"{known.min():.4g} to {known.max():.4g}"
+            facts["values"] = f"{known.min():.4g} to {known.max():.4g}"
         if self.transform is not None:
             a, _, c, _, e, f = self.transform
-            facts["Corner, step"] = f"({c:.8g}, {f:.8g}), ({a:.6g}, {e:.6g})"
-        facts["Coordinates"] = (self.crs or "not stated")[:60]
+            facts["corner, step"] = f"({c:.8g}, {f:.8g}), ({a:.6g}, {e:.6g})"
+        facts["coordinates"] = (self.crs or "not stated")[:60]
         if self.wavelength_m:
-            facts["Wavelength"] = f"{1000 * self.wavelength_m:.2f} mm"
+            facts["wavelength"] = f"{1000 * self.wavelength_m:.2f} mm"
         return facts
 
 

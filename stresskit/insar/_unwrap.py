@@ -37,11 +37,11 @@ class Unwrapped(Displayed):
     def _summary(self) -> dict[str, str]:
         share = {label: np.mean(self.components == label) for label in (0, 1)}
         return {
-            "Method": self.method,
-            "Size": f"{self.phase.shape[0]} rows × {self.phase.shape[1]} columns",
-            "Residues": f"{np.sum(self.residues > 0):,} +, {np.sum(self.residues < 0):,} −",
-            "Components": f"{self.components.max()}; the largest holds {share[1]:.1%} of pixels",
-            "Not tied, or no-data": f"{share[0]:.1%}",
+            "method": self.method,
+            "size": f"{self.phase.shape[0]} rows × {self.phase.shape[1]} columns",
+            "residues": f"{np.sum(self.residues > 0):,} +, {np.sum(self.residues < 0):,} −",
+            "components": f"{self.components.max()}; the largest holds {share[1]:.1%} of pixels",
+            "not tied, or no-data": f"{share[0]:.1%}",
         }
 
 

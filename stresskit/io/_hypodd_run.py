@@ -50,10 +50,10 @@ class Pairing(Displayed):
         s_links = int((times["phase"] == "S").sum())
         paired = len(pd.unique(pairs.to_numpy().ravel()))
         return {
-            "Events": f"{len(self.catalog):,} selected, {paired:,} paired",
-            "Stations": f"{len(self.stations):,}",
-            "Pairs": f"{len(pairs):,}",
-            "Links": f"{len(times) - s_links:,} P, {s_links:,} S",
+            "events": f"{len(self.catalog):,} selected, {paired:,} paired",
+            "stations": f"{len(self.stations):,}",
+            "pairs": f"{len(pairs):,}",
+            "links": f"{len(times) - s_links:,} P, {s_links:,} S",
         }
 
 

@@ -17,7 +17,7 @@ from ._solutions import solutions, spread
 _ALTERNATIVE_COLUMNS = [f"alternative_{name}" for name in (*Plane._fields, "probability")]
 RESULT_COLUMNS = (
     *("strike", "dip", "rake", "weight", "flag", "uncertainty", "probability"),
-    *("n_picks", "n_wrong", "fewest_wrong", "polarity_misfit", "azimuthal_gap", "takeoff_gap"),
+    *("picks", "wrong_picks", "fewest_wrong", "polarity_misfit", "azimuthal_gap", "takeoff_gap"),
     *("plane_uncertainty", "auxiliary_uncertainty"),
     *("strike_error", "dip_error", "rake_error", "plane_error"),
     *_ALTERNATIVE_COLUMNS,
@@ -58,7 +58,7 @@ class Search:
     def fit(self, readings: Readings, errors: Floats) -> dict[str, Any]:
         """An event's row of the catalogue."""
         count = len(readings.row)
-        row: dict[str, Any] = {"n_picks": count, "weight": 0.0, **_gaps(readings)}
+        row: dict[str, Any] = {"picks": count, "weight": 0.0, **_gaps(readings)}
         if count < self.min_picks:
             return row | {"flag": f"too few picks: {count} of {self.min_picks}"}
         if np.ptp(readings.sign) == 0:
@@ -71,7 +71,7 @@ class Search:
         row |= plane._asdict() | spread(cloud, best)
         row["weight"] = _UNIT_WEIGHT_UNCERTAINTY / max(row["uncertainty"], self.step)
         row["polarity_misfit"] = np.average(wrong, weights=readings.weight)
-        row |= {"flag": "", "probability": best.probability, "n_wrong": wrong.sum()}
+        row |= {"flag": "", "probability": best.probability, "wrong_picks": wrong.sum()}
         row["fewest_wrong"] = fewest_wrong(
             readings.azimuth, readings.takeoff, readings.sign, self.step
         )

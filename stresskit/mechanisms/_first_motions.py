@@ -80,7 +80,7 @@ def fit_first_motions(
     groups = np.split(order, np.searchsorted(owner[order], np.arange(len(names))))[1:]
     rows = thread_map(lambda rows: search.fit(readings.take(rows), errors), groups, "Events")
     fitted = pd.DataFrame(rows, columns=RESULT_COLUMNS)
-    types = dict.fromkeys(RESULT_COLUMNS, float) | {"flag": str, "n_picks": int}
+    types = dict.fromkeys(RESULT_COLUMNS, float) | {"flag": str, "picks": int}
     return pd.concat([described, fitted.astype(types)], axis=1)
 
 

@@ -42,14 +42,14 @@ class _Rule(NamedTuple):
 
 _RULES = {
     "lu_1997": (
-        _Rule("n_picks", "first motions", "at least", 20),
+        _Rule("picks", "first motions", "at least", 20),
         _Rule("fewest_wrong", "inconsistent polarities", "under", 3),
         _Rule("strike_error", "strike error", "under", 20, "°"),
         _Rule("dip_error", "dip error", "under", 20, "°"),
         _Rule("rake_error", "rake error", "under", 20, "°"),
     ),
     "ma_1988": (
-        _Rule("n_picks", "first motions", "at least", 8),
+        _Rule("picks", "first motions", "at least", 8),
         _Rule("azimuthal_gap", "azimuthal gap", "under", 100, "°"),
         _Rule("nearest_station_km", "nearest station", "at most", 100, " km"),
         _Rule("rms_s", "travel-time residual", "at most", 0.3, " s"),

@@ -20,7 +20,7 @@ from ._style import INK
 _SHADE = 0.8  # of grey over incoherent ground
 _NO_DATA = "0.88"
 MOTION = colormaps["RdBu_r"].with_extremes(bad=_NO_DATA)
-TOWARD = "Toward the satellite, mm"
+TOWARD = "Toward the satellite (mm)"
 _LOOKUP_PIXELS = 250
 Extent = tuple[float, float, float, float]
 
@@ -50,10 +50,10 @@ def show_image(
     right, bottom = (left, top) + step * raster.shape[::-1]
     aspect = 1.0
     if _in_degrees(raster):
-        ax.set(xlabel="Longitude, °", ylabel="Latitude, °")
+        ax.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
         aspect = 1 / np.cos(np.radians((top + bottom) / 2))
     else:
-        ax.set(xlabel="East, km", ylabel="North, km")
+        ax.set(xlabel="East (km)", ylabel="North (km)")
     shown = ax.imshow(pixels, extent=(left, right, bottom, top), aspect=aspect, **style)
     ax.set(xlim=sorted([left, right]), ylim=sorted([bottom, top]))
     ax.locator_params(nbins=5)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator, MultipleLocator
 
 from .._checks import check_choice, check_number, numeric_column, require_columns
-from .._geo import continuous_longitude, longitude_near
+from .._geo import continuous_longitude, longitude_near, longitude_text
 from ..datasets._coastlines import coastlines
 from ..mechanisms._axes import Floats
 from ..mechanisms._planes import catalog_planes, has_mechanism, ptb_axes
@@ -31,11 +31,7 @@ from ._style import (
 
 _COAST = "coastlines"
 _DEPTHS = ListedColormap(colormaps["viridis"](np.linspace(0.85, 0, 128)))  # yellow is lost on white
-
-
-def longitude_text(longitude: float, _tick: int | None = None) -> str:
-    east = round(float(longitude_near(longitude, 0)), 6)
-    return f"{abs(east):g}°" + ("" if abs(east) in (0, 180) else "E" if east > 0 else "W")
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def _latitude_text(latitude: float, _tick: int | None = None) -> str:
@@ -170,6 +166,11 @@ def cross_section(
     ax.set_aspect("equal", adjustable="datalim")
     ax.yaxis.set_inverted(True)
     ax.set(xlabel=column_label("distance_km"), ylabel=column_label("depth_km"))
+    ax.axhline(0, color=GREY, lw=0.6)
+    ends = line.locate(pd.DataFrame(line.vertices, columns=["longitude", "latitude"]))["azimuth"]
+    for heading, x, side in (ends.iloc[0] + 180, 0.01, "left"), (ends.iloc[-1], 0.99, "right"):
+        point = _COMPASS[round(heading / 45) % 8]
+        ax.text(x, 0.98, point, ha=side, va="top", weight="bold", transform=ax.transAxes)
     return ax
 
 

@@ -45,7 +45,7 @@ def fringes(
     show_image(ax, fringe_colors(phase, coherence, threshold), phase, pixel_m)
     if colorbar:
         scale = ScalarMappable(Normalize(-np.pi, np.pi), "twilight_shifted")
-        bar = ax.figure.colorbar(scale, cax=_bar_axes(ax), label="Phase, rad")
+        bar = ax.figure.colorbar(scale, cax=_bar_axes(ax), label="Phase (rad)")
         bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])
     return ax
 
@@ -112,7 +112,7 @@ def coherence_histogram(
         share = 100 * np.histogram(values, edges)[0] / values.size
         ax.stairs(share, edges, fill=True, alpha=0.6, color=group_color(number), label=label)
     ax.margins(y=0.3)
-    ax.set(xlabel="Coherence", ylabel="Pixels, %", xlim=(0, 1))
+    ax.set(xlabel="Coherence", ylabel="Pixels (%)", xlim=(0, 1))
     ax.legend(frameon=False, loc="upper left")
     return ax
 
@@ -128,7 +128,7 @@ def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     if "size_km" in points:
         ax.plot(*place, ".", color=INK, ms=2, mew=0, scalex=False, scaley=False)
     ax.figure.colorbar(shown, cax=_bar_axes(ax), label=TOWARD)
-    ax.set(xlabel="East, km", ylabel="North, km")
+    ax.set(xlabel="East (km)", ylabel="North (km)")
     return ax
 
 
@@ -161,9 +161,9 @@ def fit(
             panel.locator_params(nbins=5)
             panel.ticklabel_format(useOffset=False)
         mark_sources(axes[1], result.sources)
-        axes[0].set_ylabel("North, km")
+        axes[0].set_ylabel("North (km)")
     for panel in rows[-1]:
-        panel.set_xlabel("East, km")
+        panel.set_xlabel("East (km)")
     return rows[0, 0].figure
 
 
@@ -194,7 +194,7 @@ def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str,
         panel.update_datalim([(east.max() + span / 5, north.max() + span / 5)])
         panel.set_aspect("equal")
     axes[2].quiverkey(arrows, 0.2, 0.06, arrow, f"{arrow:g} mm", labelpos="E")
-    return dots, "Upward, mm", (data - model) / 1000
+    return dots, "Upward (mm)", (data - model) / 1000
 
 
 def trade_off(
@@ -222,6 +222,6 @@ def trade_off(
         samples = table.iloc[:: len(table) // 4000 + 1, pair].to_numpy() * units
         label = f"Samples, correlation {np.corrcoef(samples.T)[0, 1]:.2f}"
         ax.plot(*samples.T, ".", ms=2, alpha=0.3, color=BLUE, label=label, zorder=0)
-    ax.set(xlabel="Depth, km", ylabel="Volume change, million m³")
+    ax.set(xlabel="Depth (km)", ylabel="Volume change (million m³)")
     ax.legend(frameon=False, fontsize="small")
     return ax

@@ -61,9 +61,9 @@ class _Views:
         """True to scale, and alike in every row."""
         points = self.project(pd.concat([table[PLACE_COLUMNS] for table in tables]))
         labels = [
-            ("East, km", "North, km"),
-            (f"Along {self.strike % 360:03.0f}°, km", "Depth, km"),
-            (f"Across, toward {(self.strike + 90) % 360:03.0f}°, km", "Depth, km"),
+            ("East (km)", "North (km)"),
+            (f"Along {self.strike % 360:03.0f}° (km)", "Depth (km)"),
+            (f"Across, toward {(self.strike + 90) % 360:03.0f}° (km)", "Depth (km)"),
         ]
         for view, ((x, y), (x_label, y_label)) in enumerate(zip(points, labels, strict=True)):
             half = max(0.53 * np.ptp(x), 0.53 * np.ptp(y), 0.01) * np.array([-1, 1])
@@ -114,11 +114,11 @@ def convergence(result: Relocation, *, cluster: int | None = None, ax: Any = Non
     rms, kept = _panels(ax, (2,), (9, 3.2))
     _plot_kinds(rms, history["iteration"], history, "rms_s", 1000)
     _plot_kinds(kept, history["iteration"], history, "kept", 100)
-    rms.set(ylabel="Weighted RMS, ms", yscale="log")
+    rms.set(ylabel="Weighted RMS (ms)", yscale="log")
     rms.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     rms.yaxis.set_major_formatter("{x:g}")
     rms.yaxis.set_minor_formatter("")
-    kept.set(ylabel="Differential times kept, %", ylim=(0, 104))
+    kept.set(ylabel="Differential times kept (%)", ylim=(0, 104))
     kept.legend(frameon=False)
     for each in rms, kept:
         each.set_xlabel("Iteration")
@@ -152,8 +152,8 @@ def velocity_sweep(sensitivity: Sensitivity, *, ax: Any = None) -> Figure:
     events.plot(runs["vp_km_s"], runs["relocated"], ".-", color=INK, label="Relocated")
     events.plot(runs["vp_km_s"], runs["air_quakes"], ".--", color=GREY, label="Air quakes")
     rms.set_ylim(0, 1.08 * rms.get_ylim()[1])
-    for each, label in (rms, "Weighted RMS, ms"), (events, "Events"):
-        each.set(xlabel=f"{sensitivity.test}, km/s", ylabel=label)
+    for each, label in (rms, "Weighted RMS (ms)"), (events, "Events"):
+        each.set(xlabel=f"{sensitivity.test} (km/s)", ylabel=label)
         each.legend(frameon=False)
     return rms.figure
 

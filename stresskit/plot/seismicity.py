@@ -105,7 +105,7 @@ def time_of_day(catalog: Any, *, flagged: ArrayLike | None = None, ax: Axes | No
         ax.bar(range(24), blasts, bottom=others, color=VERMILION, label="Likely blasts", **bar)
         ax.legend(frameon=False, ncols=2, loc="upper center")
     ax.axhline(others.mean(), color=INK, linestyle=":", linewidth=1)
-    ax.set(xlim=(0, 24), xticks=range(0, 25, 3), xlabel="Hour of the day, UTC", ylabel="Events")
+    ax.set(xlim=(0, 24), xticks=range(0, 25, 3), xlabel="Hour of the day (UTC)", ylabel="Events")
     ax.set_ylim(0, 1.2 * max((others + blasts).max(), 1))
     return ax
 
@@ -136,8 +136,8 @@ def planes(
         ax.plot(*events[~fit.inliers].T, "x", color=GREY, markersize=3.5, mew=0.7, zorder=1)
     _draw_compass(screen, ax)
     is_map = plunge == 90 and azimuth % 360 == 0
-    ax.set_xlabel("East, km" if is_map else f"Toward {round(azimuth + 90) % 360:03d}°, km")
-    ax.set_ylabel("North, km" if is_map else "Up, km" if plunge == 0 else "km")
+    ax.set_xlabel("East (km)" if is_map else f"Toward {round(azimuth + 90) % 360:03d}° (km)")
+    ax.set_ylabel("North (km)" if is_map else "Up (km)" if plunge == 0 else "km")
     ax.set_aspect("equal", adjustable="datalim")
     if len(named) <= 6:
         ax.legend(frameon=False, loc="upper right", title="Strike/dip")

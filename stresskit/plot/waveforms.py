@@ -77,7 +77,7 @@ def family_traces(
     ax.set(
         xlim=(time[0], time[-1]),
         ylim=(len(numbers) - 0.3, -0.7),
-        xlabel="Time from the pick, s" if windows.sampling_rate_hz else "Sample",
+        xlabel="Time from the pick (s)" if windows.sampling_rate_hz else "Sample",
         ylabel="Family (events)",
     )
     return ax if numbers else _say_none(families, ax)
@@ -108,7 +108,7 @@ def depth_against_time(
         ax.plot(time[chosen], depth[chosen], marker, label=str(family), **style)
     locator = dates.AutoDateLocator(minticks=3, maxticks=8)
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-    ax.set(xlabel="Time, UTC", ylabel="Depth, km")
+    ax.set(xlabel="Time (UTC)", ylabel="Depth (km)")
     ax.yaxis.set_inverted(True)
     if legend and numbers:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}

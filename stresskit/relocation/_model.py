@@ -86,7 +86,7 @@ class VelocityModel(Displayed):
         return pd.DataFrame(_arrival_columns(arrivals))
 
     def _summary(self) -> dict[str, str]:
-        return {"Layers": str(len(self.top_km)), "Datum": f"{0 - self.top_km[0]:g} km above sea"}
+        return {"layers": str(len(self.top_km)), "datum": f"{0 - self.top_km[0]:g} km above sea"}
 
     def _details(self) -> pd.DataFrame:
         return pd.DataFrame({"top_km": self.top_km, "vp_km_s": self.vp_km_s, "vp_vs": self.vp_vs})

@@ -174,13 +174,13 @@ class Relocation(Displayed):
     def _summary(self) -> dict[str, str]:
         catalog, times, history = self.catalog, self._problem.times, self.history
         summary = {
-            "Relocated": f"{len(catalog):,} of {len(self._input):,} events",
-            "Clusters": f"{catalog['cluster'].nunique():,}",
-            "Median shift": f"{catalog['shift_m'].median():,.0f} m",
+            "relocated": f"{len(catalog):,} of {len(self._input):,} events",
+            "clusters": f"{catalog['cluster'].nunique():,}",
+            "median shift": f"{catalog['shift_m'].median():,.0f} m",
         }
         main = history[history["cluster"] == catalog["cluster"].min()]
         where = " in the largest cluster" if history["cluster"].nunique() > 1 else ""
-        for number, label in (1, "Catalogue times"), (0, "Correlation times"):
+        for number, label in (1, "catalogue times"), (0, "correlation times"):
             if (given := times.kind // 2 == number).any():
                 kept = np.count_nonzero(self._solution.fate[given] == Fate.KEPT)
                 summary[label] = f"{kept:,} of {given.sum():,} kept"
@@ -188,5 +188,5 @@ class Relocation(Displayed):
                 if np.isfinite(rms[-1]):
                     summary[label] += f"; RMS from {rms[0]:.1f} to {rms[-1]:.1f} ms{where}"
         for reason, count in self.lost["reason"].value_counts().items():
-            summary[f"Lost: {reason}"] = f"{count:,}"
+            summary[f"lost: {reason}"] = f"{count:,}"
         return summary

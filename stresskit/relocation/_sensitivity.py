@@ -61,12 +61,12 @@ class Sensitivity(Displayed):
 
         fewest, most = self.runs["relocated"].min(), self.runs["relocated"].max()
         summary = {
-            "Test": f"{self.test}, {len(self.runs):,} runs",
-            "Events a run": f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}",
-            "Standard deviation": by_axis(self.std_m),
+            "test": f"{self.test}, {len(self.runs):,} runs",
+            "events a run": f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}",
+            "standard deviation": by_axis(self.std_m),
         }
         if ERROR_COLUMNS[0] in self.events:
-            summary["Median standard error"] = by_axis(self.events[ERROR_COLUMNS].median())
+            summary["median standard error"] = by_axis(self.events[ERROR_COLUMNS].median())
         return summary
 
 

@@ -32,11 +32,11 @@ class Simulation(Displayed):
 
     def _summary(self) -> dict[str, str]:
         tables = {
-            "Simulated events": self.truth,
-            "Stations": self.stations,
-            "Picks": self.picks,
-            "Catalogue times": self.catalog_times,
-            "Correlation times": self.correlation_times,
+            "simulated events": self.truth,
+            "stations": self.stations,
+            "picks": self.picks,
+            "catalogue times": self.catalog_times,
+            "correlation times": self.correlation_times,
         }
         return {label: f"{len(table):,}" for label, table in tables.items()}
 

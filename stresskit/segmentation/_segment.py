@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._display import Displayed
 from .._executor import Executor
-from .._geo import continuous_longitude
+from .._geo import continuous_longitude, longitude_text
 from ..stress._faults import FEWEST_EVENTS, Faults
 from ..stress._grid import Indices
 from ..stress._inversion import Inversion, inversion_table, invert, readable_table
@@ -45,8 +45,12 @@ class Segmentation(Displayed):
     catalog: pd.DataFrame
     settings: dict[str, Any]
 
+    def _text(self, position: Any) -> str:
+        is_longitude = self.settings["along"] == "longitude"
+        return longitude_text(position) if is_longitude else position_text(position)
+
     def _summary(self) -> dict[str, str]:
-        along = self.settings["along"]
+        along, text = self.settings["along"], self._text
         facts = {
             "events": str(len(self.labels)),
             "ordered by": along if isinstance(along, str) else "km along a profile",
@@ -54,21 +58,21 @@ class Segmentation(Displayed):
         }
         for number, row in enumerate(self.boundaries.itertuples()):
             low, high = row.position_low, row.position_high
-            interval = "" if pd.isna(low) else f" ({position_text(low)} to {position_text(high)})"
+            interval = "" if pd.isna(low) else f" ({text(low)} to {text(high)})"
             facts[f"boundary {number}|{number + 1}"] = (
-                f"{position_text(row.position)}{interval}, after {row.events_before} events, "
+                f"{text(row.position)}{interval}, after {row.events_before} events, "
                 f"p = {row.p_value:.3f}"
             )
         for row in self.misfit_levels.query("significant").itertuples():
             facts[f"level of misfit in segment {row.segment}"] = (
-                f"{row.mean_misfit:.1f}° from {position_text(row.start)} to "
-                f"{position_text(row.end)}, {row.misfit_elsewhere:.1f}° elsewhere, "
+                f"{row.mean_misfit:.1f}° from {text(row.start)} to "
+                f"{text(row.end)}, {row.misfit_elsewhere:.1f}° elsewhere, "
                 f"p = {row.p_value:.3f}"
             )
         return facts
 
     def _details(self) -> pd.DataFrame:
-        return self.table[["start", "end"]].map(position_text).join(readable_table(self.table))
+        return self.table[["start", "end"]].map(self._text).join(readable_table(self.table))
 
 
 def segment(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from .._checks import check_number, numeric_column
-from .._display import Displayed
+from .._display import Displayed, with_error
 from ..mechanisms._axes import Floats
 from ._inputs import DAY_S, as_table, check_time, seconds_column
 
@@ -59,12 +59,12 @@ class OmoriFit(Displayed):
     def _summary(self) -> dict[str, str]:
         summary = {
             "p": f"{self.p:.2f} ± {self.p_error:.2f}",
-            "c": f"{self.c_days:.3g} ± {self.c_error_days:.2g} days",
+            "c": f"{with_error(self.c_days, self.c_error_days)} days",
             "K": f"{self.K:.1f} ± {self.K_error:.1f}",
         }
         if self.background_error_per_day:
             rate, error = self.background_per_day, self.background_error_per_day
-            summary["background"] = f"{rate:.3g} ± {error:.2g} a day"
+            summary["background"] = f"{with_error(rate, error)} a day"
         verdict = "no" if self.ks_p_value < 0.05 else "not ruled out"
         return {
             **summary,

@@ -132,7 +132,7 @@ def test_emcee_agrees_with_the_linear_errors_and_shows_the_trade_off():
 
 @pytest.mark.parametrize("noise", [0.0, 0.003])
 def test_still_ground_is_not_given_a_source_without_a_warning(noise):
-    assert "Warning" in repr(insar.fit_mogi(scene([], noise=noise)))
+    assert "warning" in repr(insar.fit_mogi(scene([], noise=noise)))
 
 
 def test_campi_flegrei_gives_the_published_source(outside_data):

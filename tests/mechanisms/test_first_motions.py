@@ -129,8 +129,8 @@ def test_inconsistent_picks_are_counted_at_the_best_fit_and_at_the_answer():
     event = fit(picks).iloc[0]
     predicted = p_radiation(event.strike, event.dip, event.rake, picks.azimuth, picks.takeoff)
     assert event.fewest_wrong == 3
-    assert event.n_wrong == (np.sign(predicted) != picks.polarity).sum()
-    assert event.polarity_misfit == event.n_wrong / 50
+    assert event.wrong_picks == (np.sign(predicted) != picks.polarity).sum()
+    assert event.polarity_misfit == event.wrong_picks / 50
 
 
 def test_weights_decide_between_conflicting_picks():
@@ -220,7 +220,7 @@ def test_agrees_with_hash_at_northridge(outside_data, seed):
     assert len(angles) == 24
     assert np.median(angles) <= 8
     assert angles.max() <= 25
-    assert catalog.n_picks.tolist() == reference.n_polarities.tolist()
+    assert catalog.picks.tolist() == reference.n_polarities.tolist()
 
 
 @pytest.mark.parametrize(

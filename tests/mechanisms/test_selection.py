@@ -9,7 +9,7 @@ GOOD = {
     "strike": 10.0,
     "flag": "",
     "alternative_strike": np.nan,
-    "n_picks": 20,
+    "picks": 20,
     "fewest_wrong": 2,
     "strike_error": 19.9,
     "dip_error": 19.9,
@@ -25,7 +25,7 @@ GOOD = {
 @pytest.mark.parametrize(
     ("rules", "change", "reason"),
     [
-        ("lu_1997", {"n_picks": 19}, "first motions 19 (must be at least 20)"),
+        ("lu_1997", {"picks": 19}, "first motions 19 (must be at least 20)"),
         ("lu_1997", {"fewest_wrong": 3}, "inconsistent polarities 3 (must be under 3)"),
         ("lu_1997", {"alternative_strike": 0}, "a second solution"),
         ("lu_1997", {"strike_error": 20}, "strike error 20° (must be under 20°)"),
@@ -33,7 +33,7 @@ GOOD = {
         ("lu_1997", {"rake_error": 20}, "rake error 20° (must be under 20°)"),
         ("lu_1997", {"strike": np.nan, "fewest_wrong": np.nan, "flag": "one sign"}, "one sign"),
         ("ma_1988", {"strike": np.nan, "flag": None}, "no mechanism"),
-        ("ma_1988", {"n_picks": 7}, "first motions 7 (must be at least 8)"),
+        ("ma_1988", {"picks": 7}, "first motions 7 (must be at least 8)"),
         ("ma_1988", {"azimuthal_gap": 100}, "azimuthal gap 100° (must be under 100°)"),
         ("ma_1988", {"nearest_station_km": 101}, "nearest station 101 km (must be at most 100 km)"),
         ("ma_1988", {"rms_s": 0.31}, "travel-time residual 0.31 s (must be at most 0.3 s)"),

@@ -90,6 +90,12 @@ def test_bars_point_along_their_axes_and_shorten_with_the_angle_to_the_page():
     assert_allclose([sigma1.U[0], sigma1.V[0]], [sigma3.V[0] / 2, 0], atol=1e-12)
 
 
+def test_a_section_names_its_ends():
+    events = sk.datasets.alaska_slab()
+    ax = sk.plot.cross_section(events, [(-155, 62), (-152, 60.5), (-152, 59)])
+    assert [text.get_text() for text in ax.texts] == ["NW", "S"]
+
+
 def test_segmentation_figures():
     events, boundaries = sk.datasets.aleutians()[:120], [177.5, -173]
     tensors = sk.datasets.published_tensors()["stress"]["lu_wyss_1996"][-4:]

@@ -185,7 +185,7 @@ def test_every_lost_event_has_its_reason(scene, relocate):
     }
     assert result.lost["iteration"].tolist() == [0, 0, 1, 1, 0]
     assert sorted([*result.lost.index, *result.catalog.index]) == list(range(30))
-    assert "Lost: too few links" in repr(result)
+    assert "lost: too few links" in repr(result)
     assert reasons(relocate(scene, max_gap=180, **options))[6] == "azimuthal gap too wide"
 
 

@@ -191,3 +191,11 @@ def test_bad_state_is_refused(arc, name, value, message):
     with pytest.raises(ValueError, match=message):
         setattr(selector, name, value)
     assert len(selector.selection) == len(arc)
+
+
+def test_pictures_of_the_whole_world_end_where_leaflets_map_does():
+    events = sk.datasets.global_cmt().iloc[::50]
+    selector = MapSelector(events, height=900)
+    layer, lone = selector._canvas.events, events.loc[events["latitude"].idxmin()]
+    assert color_at(selector, layer, lone.longitude % 360, lone.latitude)[3] == 255
+    assert np.abs(np.array(layer.bounds)[:, 0]) == pytest.approx(85.0, abs=0.052)

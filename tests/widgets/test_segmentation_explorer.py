@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,6 +100,24 @@ def test_a_search_that_finds_nothing_or_cannot_run_says_so(catalog):
     short.find_boundaries()
     assert "Too few events" in short._status.text
     assert len(short.result.table) == 1
+
+
+def test_clearing_ends_a_search_under_way(explorer, monkeypatch):
+    started, cleared, segment = threading.Event(), threading.Event(), sk.segment
+
+    def held_segment(*arguments, **options):
+        started.set()
+        cleared.wait(60)
+        return segment(*arguments, **options)
+
+    explorer.boundaries = []
+    assert len(explorer.result.table) == 1
+    monkeypatch.setattr(sk, "segment", held_segment)
+    explorer._start_search()
+    started.wait(60)
+    explorer._clear()
+    cleared.set()
+    assert explorer.result.settings["boundaries"] == explorer.boundaries == []
 
 
 def test_bad_state_is_refused(catalog, explorer):
