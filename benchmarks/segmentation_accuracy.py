@@ -45,11 +45,12 @@ def line(tensors: list, counts: list[int], noise: float, trial: int) -> dict[str
     }
 
 
-def noise_change(trial: int) -> dict[str, float]:
-    halves = [simulated([FIRST], [50], noise, trial) for noise in (5, 20)]
-    parts = sk.segment(pd.concat(halves).assign(km=range(100)), along="km", seed=trial)
+def noise_change(tensors: list, count: int, noises: list[int], trial: int) -> dict[str, float]:
+    pairs = zip(tensors, noises, strict=True)
+    halves = [simulated([stress], [count], noise, trial) for stress, noise in pairs]
+    parts = sk.segment(pd.concat(halves).assign(km=range(2 * count)), along="km", seed=trial)
     level = parts.misfit_levels["significant"].any()
-    return {"a false boundary": len(parts.boundaries) > 0, "the level is reported": level}
+    return {"a boundary": len(parts.boundaries) > 0, "a change of level": level}
 
 
 def cloud(tensors: list, count: int, noise: float, trial: int) -> dict[str, float]:
@@ -78,7 +79,10 @@ CASES: dict[str, Callable[[int], dict[str, float]]] = {
     "uniform, 50, 10°": partial(line, [FIRST], [50], 10),
     "uniform, 50, 20°": partial(line, [FIRST], [50], 20),
     "uniform, 50, 30°": partial(line, [FIRST], [50], 30),
-    "one tensor, 50 at 5° + 50 at 20°": noise_change,
+    "one tensor, 50 at 5° + 50 at 20°": partial(noise_change, [FIRST, FIRST], 50, [5, 20]),
+    "one tensor, 50 at 10° + 50 at 20°": partial(noise_change, [FIRST, FIRST], 50, [10, 20]),
+    "one tensor, 25 at 5° + 25 at 20°": partial(noise_change, [FIRST, FIRST], 25, [5, 20]),
+    "two tensors, 25 at 5° + 25 at 20°": partial(noise_change, [FIRST, SECOND], 25, [5, 20]),
     "three tensors, 20 + 50 + 30, 10°": partial(line, [FIRST, SECOND, THIRD], [20, 50, 30], 10),
     "there and back, 45 + 20 + 35, 10°": partial(line, [FIRST, SECOND, FIRST], [45, 20, 35], 10),
     "three volumes, 240, 10°": partial(cloud, [FIRST, SECOND, THIRD], 240, 10),

@@ -20,7 +20,7 @@ from ..stress._permutation import (
     significance,
     standardized,
 )
-from ..stress._unequal_noise import mirrored_gains, noise_varies
+from ..stress._unequal_noise import unequal_noise_gains
 
 
 def permutation_settings(
@@ -81,12 +81,11 @@ class UniformityTests:
         group, kinds = np.union1d(first, second), slice(1 if split_only else None)
         scores, faults = self.gains(group), self._faults.take(group)
         p = 1.0 if scores is None else p_value(scores[:, kinds].max(axis=1))
-        alternatives = self._alternatives_for(group)
-        if p <= self.significance and noise_varies(
-            faults, np.isin(group, first), alternatives.orders
-        ):
-            scores = standardized(mirrored_gains(faults, alternatives, *self._draws(group)))
-            p = max(p, p_value(scores[:, kinds].max(axis=1)))
+        if p <= self.significance:
+            is_first, alternatives = np.isin(group, first), self._alternatives_for(group)
+            gains = unequal_noise_gains(faults, is_first, alternatives, *self._draws(group))
+            if gains is not None:
+                p = max(p, p_value(standardized(gains)[:, kinds].max(axis=1)))
         self._pairs[key] = p
         return p
 

@@ -9,7 +9,7 @@ from .._executor import Executor
 from ._confidence import ConfidenceRegion
 from ._faults import Faults
 from ._permutation import Alternatives, cost_matrix, p_value, shuffled_gains
-from ._unequal_noise import mirrored_gains, noise_varies
+from ._unequal_noise import unequal_noise_gains
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,10 +47,12 @@ def two_sample_p_value(
         np.concatenate([part.weights / part.weights.mean() for part in (first, second)]),
     )
     split = Alternatives([np.arange(len(pooled))], [np.array([len(first)])])
-    tests = [shuffled_gains(cost_matrix(pooled), split, permutations, [seed], executor)]
-    if noise_varies(pooled, np.arange(len(pooled)) < len(first), split.orders):
-        tests.append(mirrored_gains(pooled, split, permutations, [seed], executor))
-    return max(p_value(gains[:, 0]) for gains in tests)
+    is_first = np.arange(len(pooled)) < len(first)
+    tests = [
+        shuffled_gains(cost_matrix(pooled), split, permutations, [seed], executor),
+        unequal_noise_gains(pooled, is_first, split, permutations, [seed], executor),
+    ]
+    return max(p_value(gains[:, 0]) for gains in tests if gains is not None)
 
 
 def regions_overlap(first: ConfidenceRegion, second: ConfidenceRegion) -> bool:

@@ -5,7 +5,7 @@ reorders the rows of one matrix of misfits, so the whole search is run again on 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -31,17 +31,22 @@ _TASK_SIZE = 25
 _STRIP = 1024
 
 
-def cost_matrix(faults: Faults) -> Bytes:
+def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
     """Weighted misfits, event by model, in steps of under half a degree.
 
     A coarse grid catches large changes of stress; the models of a finer one that fit all the events
     best catch small ones. That choice ignores the events' order, so a test stays exact.
+    `stand_ins`, the frames of whole copies of the events, add rows below theirs.
     """
     # Capped, or a few heavy events would leave the others' costs to round to nothing.
     weights = np.minimum(faults.weights, _HEAVIEST * np.median(faults.weights))
     factors = (weights / weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
     closer = Scan(faults, CLOSER_GRID)
     best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_BEST_FITTING])
+    if stand_ins is not None:
+        frames = np.concatenate([faults.frames, stand_ins])
+        originals = np.arange(len(frames)) % len(faults)
+        faults, factors = replace(faults.take(originals), frames=frames), factors[originals]
     matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
     for events in blocks(len(faults), 2048):
         some = faults.take(events)
@@ -93,15 +98,12 @@ def shuffled_gains(
     permutations: int,
     seed: list[int],
     executor: Executor | None,
-    *,
-    paired: bool = False,
 ) -> Floats:
     """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle.
 
-    If `paired`, the second half of `costs` has a stand-in for each event, and a draw swaps each
-    with its own at random instead.
+    If `costs` has rows for stand-ins, a draw replaces each event with one of its own instead.
     """
-    work = partial(_gains_of_shuffles, costs, alternatives, seed, paired)
+    work = partial(_gains_of_shuffles, costs, alternatives, seed)
     tasks = blocks(permutations + 1, _TASK_SIZE)
     return np.concatenate(run_tasks(work, tasks, executor, "Permutation test"))
 
@@ -133,7 +135,7 @@ def standardized(gains: Floats) -> Floats:
 
 
 def _gains_of_shuffles(
-    costs: Bytes, alternatives: Alternatives, seed: list[int], paired: bool, task: slice
+    costs: Bytes, alternatives: Alternatives, seed: list[int], task: slice
 ) -> Floats:
     random = np.random.default_rng([*seed, task.start])
     gains = np.zeros((task.stop - task.start, 3))
@@ -143,8 +145,8 @@ def _gains_of_shuffles(
     count = len(alternatives.orders[0])
     dealt, totals = np.arange(count), column_totals(costs[:count])
     for number, row in enumerate(gains, task.start):
-        if number and paired:
-            dealt = np.arange(count) + count * random.integers(2, size=count)
+        if number and len(costs) > count:
+            dealt = np.arange(count) + count * random.integers(1, len(costs) // count, size=count)
             totals = column_totals(costs[dealt])
         elif number:
             dealt = random.permutation(count)

@@ -1,56 +1,117 @@
 """A second test, for when the noise is not the same everywhere.
 
 Shuffling assumes that it is: noisy events gain more from a tensor of their own than quiet ones do,
-even in one stress. Here each event stays in its place instead, and a coin decides to which side of
-the common tensor's fit it errs. That keeps the pattern of the noise, at some cost in power.
+even in one stress. Here each event stays in its place instead. It is turned to fit the common
+tensor, and given new errors as large as those around it: a parametric bootstrap.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from .._executor import Executor
 from ..mechanisms._axes import Floats
 from . import _quaternions as quaternions
 from ._faults import Faults
-from ._grid import Indices
 from ._misfit import linearized_misfits
 from ._permutation import CLOSER_GRID, Alternatives, cost_matrix, shuffled_gains
 from ._scan import Scan
 from ._search import Search
+from ._tensor import StressTensor
 
-_TREND = 1.63  # Kolmogorov's 1% point: a slight drift does the shuffles little harm
+Flags = NDArray[np.bool_]
 
-
-def noise_varies(faults: Faults, is_first: NDArray[np.bool_], orders: list[Indices]) -> bool:
-    """Whether the misfits, each to its own group's tensor, drift along any of the orders."""
-    misfits = np.empty(len(faults))
-    for rows in (np.flatnonzero(is_first), np.flatnonzero(~is_first)):
-        scan = Scan(faults.take(rows), CLOSER_GRID)
-        misfits[rows] = scan.columns(np.array([scan.mean_misfits().argmin()]))[:, 0]
-    ranks = pd.Series(misfits).rank().to_numpy()
-    limit = _TREND * ranks.std() * np.sqrt(len(ranks))
-    return any(np.abs(np.cumsum(ranks[order] - ranks.mean())).max() > limit for order in orders)
+# Lenient, since a needless second test costs little power and a missed one many false boundaries.
+_LEAST_EVIDENCE, _LEAST_RATIO = 2.0, 1.2
+_NOISE_LADDER = np.array([0.0, 10, 20, 30, 45, 70])
+_MISFIT_FLOOR = 0.1
+_FITTED = 4  # a tensor's numbers
+_MOST_STAND_INS, _STAND_IN_ROWS = 8, 4000
 
 
-def mirrored_gains(
+def unequal_noise_gains(
     faults: Faults,
+    is_first: Flags,
     alternatives: Alternatives,
     draws: int,
     seed: list[int],
     executor: Executor | None,
-) -> Floats:
-    """Like `shuffled_gains`, with errors mirrored at random in place of shuffles."""
-    stress = Search(Scan(faults, CLOSER_GRID), polished=True).best_stress()
+) -> Floats | None:
+    """Like `shuffled_gains`, with new errors in place of shuffles; None if the noise is even."""
+    apart = np.empty(len(faults))
+    for rows in (np.flatnonzero(is_first), np.flatnonzero(~is_first)):
+        side = faults.take(rows)
+        apart[rows] = _unbiased(_better_plane(side.frames, _best_stress(side))[:, 0])
+    low, evidence = _two_levels(apart, is_first, alternatives)
+    if evidence < _LEAST_EVIDENCE or low.max() < _LEAST_RATIO * low.min():
+        return None
+
+    stress = _best_stress(faults)
+    misfits, slopes = np.split(_better_plane(faults.frames, stress)[:, :4], [1], axis=1)
+    high, _ = _two_levels(_unbiased(misfits[:, 0]), is_first, alternatives)
+    # The sides' own tensors hide some noise if the stress is uniform, the more the fewer their
+    # events; the common one overstates it if not. Either alone ruins the level or the power.
+    side_count = np.where(is_first, is_first.sum(), (~is_first).sum())
+    level = np.minimum(np.sqrt(low * high), low * (1 + _FITTED / side_count)) - _MISFIT_FLOOR
+    to_fit = quaternions.from_turn(-misfits * slopes @ stress.axes)
+    fitting = quaternions.multiply(to_fit[:, None], faults.frames)
+    stand_ins = _with_noise(fitting, stress, level, np.random.default_rng([*seed, 2**32]))
+    costs = cost_matrix(faults, stand_ins)
+    return shuffled_gains(costs, alternatives, draws, seed, executor)
+
+
+def _best_stress(faults: Faults) -> StressTensor:
+    return Search(Scan(faults, CLOSER_GRID), polished=True).best_stress()
+
+
+def _better_plane(frames: Floats, stress: StressTensor) -> Floats:
+    """`linearized_misfits` of each event's better plane."""
     to_principal = quaternions.inverse(quaternions.from_axes(stress.axes))
-    both = linearized_misfits(quaternions.multiply(to_principal, faults.frames), stress.R)
-    better = both[np.arange(len(faults)), both[..., 0].argmin(axis=1)]
-    across = quaternions.from_turn(-2 * better[:, :1] * better[:, 1:4] @ stress.axes)
-    with_mirrors = Faults(
-        np.concatenate([faults.frames, quaternions.multiply(across[:, None], faults.frames)]),
-        np.tile(faults.is_auxiliary, (2, 1)),
-        np.tile(faults.weights, 2),
-    )
-    return shuffled_gains(
-        cost_matrix(with_mirrors), alternatives, draws, seed, executor, paired=True
-    )
+    both = linearized_misfits(quaternions.multiply(to_principal, frames), stress.R)
+    return both[np.arange(len(both)), both[..., 0].argmin(axis=1)].astype(float)
+
+
+def _unbiased(misfits: Floats) -> Floats:
+    """Each fitted number makes about one misfit zero."""
+    return misfits * len(misfits) / max(len(misfits) - _FITTED, 1) + _MISFIT_FLOOR
+
+
+def _two_levels(
+    misfits: Floats, is_first: Flags, alternatives: Alternatives
+) -> tuple[Floats, float]:
+    """Each event's mean misfit in the likeliest division into quiet and noisy events.
+
+    Also the log of that division's likelihood ratio, for exponential misfits.
+    """
+
+    def evidence(sums: Floats, counts: Floats) -> Floats:
+        total, count = misfits.sum(), len(misfits)
+        rest = (count - counts) * np.log((total - sums) / (count - counts))
+        return count * np.log(total / count) - counts * np.log(sums / counts) - rest
+
+    def divisions() -> Iterator[Flags]:
+        yield is_first
+        for order, cuts in zip(alternatives.orders, alternatives.cuts, strict=True):
+            if len(cuts):
+                cut = cuts[evidence(misfits[order].cumsum()[cuts - 1], cuts * 1.0).argmax()]
+                yield np.isin(np.arange(len(misfits)), order[:cut])
+
+    scored = [(float(evidence(misfits[part].sum(), part.sum())), part) for part in divisions()]
+    best, part = max(scored, key=lambda pair: pair[0])
+    return np.where(part, misfits[part].mean(), misfits[~part].mean()), best
+
+
+def _with_noise(
+    frames: Floats, stress: StressTensor, mean_misfits: Floats, random: np.random.Generator
+) -> Floats:
+    """Several copies of the events in a row, turned at random until they misfit by so much."""
+    copies = int(np.clip(_STAND_IN_ROWS // len(frames), 2, _MOST_STAND_INS))
+    turns = random.normal(size=(copies, len(frames), 1, 3)) / np.sqrt(3)
+
+    def turned(noise: Floats) -> Floats:
+        return quaternions.multiply(quaternions.from_turn(noise * turns), frames).reshape(-1, 2, 4)
+
+    ladder = [_better_plane(turned(noise), stress)[:, 0].mean() for noise in _NOISE_LADDER]
+    noise = np.interp(mean_misfits, np.maximum.accumulate(ladder), _NOISE_LADDER)
+    return turned(noise[:, None, None])

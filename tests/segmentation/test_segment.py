@@ -126,6 +126,17 @@ def test_noisier_events_in_the_same_stress_are_no_segment(simulate):
     assert found >= 3
 
 
+def test_short_runs_of_unequal_noise_seldom_differ_unless_their_stress_does(simulate):
+    def differ(second, seed):
+        halves = [simulate("A", [25], 4, seed), simulate(second, [25], 20, 100 + seed)]
+        catalog = pd.concat(halves).assign(km=range(50))
+        parts = sk.segment(catalog, along="km", boundaries=[24.5], permutations=99, seed=seed)
+        return parts.boundaries["p_value"][0] <= 0.05
+
+    assert sum(differ("A", seed) for seed in range(12)) <= 2
+    assert all(differ("B", seed) for seed in range(3))
+
+
 def test_one_heavy_event_does_not_silence_the_rest(simulate):
     catalog = simulate("AB", [25, 25], noise=5).assign(weight=[1e4] + [1] * 49)
     windows = sk.moving_window(catalog, 15, along="km")
