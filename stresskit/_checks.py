@@ -4,6 +4,7 @@ import math
 import numbers
 import secrets
 from collections.abc import Collection, Iterable
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,11 @@ from numpy.typing import NDArray
 def require_columns(table: Any, columns: Iterable[str], what: str = "catalogue") -> None:
     """Raise unless `table` is a DataFrame that has each of `columns`, once."""
     if not isinstance(table, pd.DataFrame):
-        raise ValueError(f"The {what} must be a pandas DataFrame, not {type(table).__name__}")
+        is_file = what == "catalogue" and isinstance(table, str | PathLike)
+        raise ValueError(
+            f"The {what} must be a pandas DataFrame, not {type(table).__name__}"
+            + "; sk.read_catalog reads a file" * is_file
+        )
     columns, present = list(columns), table.columns.tolist()
     if missing := [name for name in columns if name not in present]:
         raise ValueError(

@@ -3,6 +3,8 @@
 import argparse
 import json
 import math
+import re
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,17 +14,23 @@ import stresskit as sk
 
 __all__ = ["main"]
 
+_KEYWORD = re.compile(
+    r"(?<= )(format|columns|date_order|frame|encoding|sheet|on_error|min_events)="
+    r"""(\{.*?\}|\[.*?\]|".*?"|'.*?'|\d+)?"""
+)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):  # a redirected Windows console cannot encode σ
         sys.stdout.reconfigure(encoding="utf-8")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = _parser().parse_args(arguments or ["--help"])
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
             print(options.run(options))
         except (ValueError, OSError, ImportError) as error:
-            print(f"stresskit: {error}", file=sys.stderr)
+            print(f"stresskit: {_for_the_shell(error)}", file=sys.stderr)
             return 1
         except KeyboardInterrupt:
             return 130
@@ -44,17 +52,17 @@ def _parser() -> argparse.ArgumentParser:
 
     invert = command("invert", _invert, "find the stress that best fits a catalogue")
     _add_catalog_options(invert)
-    invert.add_argument("--method", choices=["exact", "approximate", "slip"])
-    invert.add_argument("--plane", choices=["best", "given", "auxiliary"])
+    invert.add_argument("--method", choices=["exact", "approximate", "slip"], help="of the misfit")
+    invert.add_argument("--plane", choices=["best", "given", "auxiliary"], help="that slipped")
     invert.add_argument("--step", type=float, help="of the grid, in degrees")
-    invert.add_argument("--bootstrap", type=int, metavar="RESAMPLES")
+    invert.add_argument("--bootstrap", type=int, metavar="RESAMPLES", help="such as 1000")
 
     segment = command("segment", _segment, "find where the stress changes along a column")
     _add_catalog_options(segment)
     segment.add_argument("--along", required=True, metavar="COLUMN", help="such as longitude")
     segment.add_argument("--min-events", type=int, help="in a segment")
     segment.add_argument("--level", type=float, help="of confidence, such as 0.95")
-    segment.add_argument("--permutations", type=int)
+    segment.add_argument("--permutations", type=int, help="for each test")
 
     for name, text in (("ph2dt", "pair events"), ("hypodd", "relocate events")):
         sub = command(name, _run_control_file, f"{text}, as a {name} control file says")
@@ -64,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a catalogue in any format that read_catalog knows")
+    parser.add_argument("file", help="a catalogue in any format that stresskit reads")
     parser.add_argument("--format", help="of the file, where its content leaves that open")
     parser.add_argument(
         "--columns",
@@ -75,7 +83,7 @@ def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of a file in a legacy code page, such as cp1251")
     parser.add_argument("--sheet", help="of a workbook")
     parser.add_argument("--on-error", choices=["raise", "skip"], help="what to do with a bad row")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=0, help="of the random draws (0)")
     parser.add_argument("--json", action="store_true", default=False, help="print JSON")
     parser.add_argument("--save", metavar="FILE", default=None, help="keep the whole result")
 
@@ -146,5 +154,17 @@ def _records(table: Any) -> Any:
     return json.loads(table.to_json(orient="records", date_format="iso"))
 
 
+def _for_the_shell(problem: Exception | str) -> str:
+    """The library's message, with the keywords that it suggests written as flags."""
+    if isinstance(problem, OSError) and problem.filename:
+        return f"{problem.filename}: {problem.strerror}"
+
+    def flag(keyword: re.Match[str]) -> str:
+        value = re.sub(r"""[][{}"']""", "", keyword[2] or "").replace(": ", "=").replace(", ", ",")
+        return f"--{keyword[1].replace('_', '-')}" + (f" {shlex.quote(value)}" if value else "")
+
+    return _KEYWORD.sub(flag, str(problem))
+
+
 def _show_warning(message: Warning | str, *_where: Any, **_more: Any) -> None:
-    print(f"stresskit: warning: {message}", file=sys.stderr)
+    print(f"stresskit: warning: {_for_the_shell(message)}", file=sys.stderr)

@@ -46,6 +46,26 @@ def test_reading_options_reach_the_reader(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("strike,dip,rake\n10,40,70\n0,120,0", "--on-error skip reads the rest"),
+        ("10 40 70\n50 60 -20", "--columns strike,dip,rake or"),
+        ("Richtung,dip,rake\n10,40,70", "--columns 'name in the file=strike'"),
+    ],
+)
+def test_advice_names_flags_and_not_keywords(tmp_path, capsys, text, advice):
+    (tmp_path / "events.txt").write_text(text)
+    assert main(["invert", str(tmp_path / "events.txt")]) == 1
+    assert advice in capsys.readouterr().err
+
+
+def test_no_arguments_give_the_help(capsys):
+    with pytest.raises(SystemExit):
+        main([])
+    assert "relocate events" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["invert", "absent.csv"], "absent.csv"),

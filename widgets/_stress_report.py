@@ -85,17 +85,19 @@ def report_html(report: Report, pinned: Inversion | None, comparison: Any = None
 def _facts(result: Inversion | LinearInversion, rough: bool) -> dict[str, str]:
     """Each number, with its 95% range unless it is `rough`."""
     stress, exact = result.stress, isinstance(result, Inversion)
-    ranges = [""] * 3
+    ranges, regime = [""] * 3, stress.regime
     if not rough:
         region = result.confidence(0.95)
         first, third, ratios = region.radius["sigma1"], region.radius["sigma3"], region.R
         ranges = [f"±{first:.0f}°", f"±{third:.0f}°", "{:.1f}–{:.1f}".format(*ratios)]
+        if isinstance(result, Inversion) and len(regimes := result.confidence(0.95).regimes) > 1:
+            regime = f'<abbr title="The 95% region holds: {", ".join(regimes)}">{regime}?</abbr>'
     return {
         "Events": f"{len(result.catalog):,}",
         "σ1 az/plunge": f"{axis_text(stress.sigma1)} <small>{ranges[0]}</small>",
         "σ3 az/plunge": f"{axis_text(stress.sigma3)} <small>{ranges[1]}</small>",
         "R": f"{stress.R:.2f} <small>{ranges[2]}</small>",
-        "Regime": stress.regime,
+        "Regime": regime,
         "SHmax": "undefined" if np.isnan(stress.shmax) else f"{round(stress.shmax) % 180}°",
         "Mean misfit, F": f"{result.mean_misfit:.2f}° <small>{'' if exact else 'slip'}</small>",
     }

@@ -14,7 +14,7 @@ from ._faults import Faults
 from ._grid import Cone, lattice
 from ._misfit import plane_misfits
 from ._search import Search
-from ._tensor import AXIS_NAMES, StressTensor, check_stress
+from ._tensor import AXIS_NAMES, REGIMES, StressTensor, check_stress
 
 ACCEPTED_MISFIT, REJECTED_MISFIT, LARGEST_SHARE = 6.0, 7.5, 0.3
 
@@ -30,8 +30,8 @@ class ConfidenceRegion(Displayed):
 
     `sigma1`, `sigma2` and `sigma3` are the directions that each axis takes in it, as the centres
     of cells `resolution` degrees wide. By axis name, `share` is their part of the hemisphere and
-    `radius` their greatest angle from the best axis. `R` is the range of R, and `overlap` says
-    whether σ1 and σ3 have a direction in common.
+    `radius` their greatest angle from the best axis. `R` is the range of R, `regimes` those that
+    occur, and `overlap` says whether σ1 and σ3 have a direction in common.
     """
 
     level: float
@@ -42,6 +42,7 @@ class ConfidenceRegion(Displayed):
     R: tuple[float, float]
     share: dict[str, float]
     radius: dict[str, float]
+    regimes: tuple[str, ...]
     overlap: bool
     resolution: float
     _faults: Faults = field(repr=False)
@@ -57,6 +58,7 @@ class ConfidenceRegion(Displayed):
             "level": f"{100 * self.level:g}%",
             "holds models with": f"F ≤ {self.misfit_limit:.2f}°",
             "R": f"{self.R[0]:.2f} to {self.R[1]:.2f}",
+            "regimes": ", ".join(self.regimes),
             "σ1 and σ3 overlap": "yes" if self.overlap else "no",
         }
 
@@ -102,6 +104,7 @@ def confidence_region(
         R=_ratio_range(search.ratio_profile, best.R, mean_misfit, limit),
         share={name: min(float(cells.shares[taken[name]].sum()), 1.0) for name in AXIS_NAMES},
         radius=dict(zip(AXIS_NAMES, np.maximum(farthest, cells.step / 2).tolist(), strict=True)),
+        regimes=tuple(REGIMES[k] for k in np.unique(np.abs(axes[:, :, 2]).argmax(axis=1))),
         overlap=np.intersect1d(taken["sigma1"], taken["sigma3"]).size > 0,
         resolution=cells.step,
         _faults=faults,

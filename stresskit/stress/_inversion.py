@@ -126,6 +126,8 @@ class Inversion(Displayed):
         for label, radius in zip(list(facts), region.radius.values(), strict=False):
             facts[label] += f"  (95%: within {radius:.0f}°)"
         facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
+        if others := [regime for regime in region.regimes if regime != self.regime]:
+            facts["regime"] += f"  (95%: also {' or '.join(others)})"
         if self.bootstrap is not None:
             facts["bootstrap"] = str(self.bootstrap_confidence(0.95))
         count, effective = self._event_count, self._search.scan.faults.effective_count

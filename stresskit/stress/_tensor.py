@@ -13,6 +13,7 @@ from .._display import Displayed
 from ..mechanisms._axes import Axis, Floats, compass, finite_array
 from ..mechanisms._planes import frame_angle
 
+REGIMES = ("normal", "strike-slip", "thrust")
 AXIS_NAMES = ("sigma1", "sigma2", "sigma3")
 
 
@@ -74,7 +75,7 @@ class StressTensor(Displayed):
     @property
     def regime(self) -> str:
         """ "normal", "strike-slip" or "thrust", as σ1, σ2 or σ3 is the steepest axis."""
-        return ("normal", "strike-slip", "thrust")[self._steepest]
+        return REGIMES[self._steepest]
 
     @property
     def shmax(self) -> float:
@@ -125,7 +126,8 @@ def tensor_from_axes(axes: Floats, ratio: float) -> StressTensor:
 
 def check_stress(stress: Any, name: str = "stress") -> StressTensor:
     if not isinstance(stress, StressTensor):
-        raise ValueError(f"{name} must be a StressTensor, not {type(stress).__name__}")
+        hint = "; pass its .stress" * isinstance(getattr(stress, "stress", None), StressTensor)
+        raise ValueError(f"{name} must be a StressTensor, not {type(stress).__name__}{hint}")
     return stress
 
 

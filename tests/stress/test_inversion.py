@@ -138,6 +138,16 @@ def test_copies_of_one_mechanism_are_unconstrained(plane, copies):
     assert "overlap" in result.reason or "of the hemisphere" in result.reason
 
 
+def test_parallel_faults_leave_the_regime_open_and_varied_ones_settle_it():
+    rift = sk.StressTensor(sigma1=(0, 90), sigma3=(90, 0), R=0.5)
+    varied = sk.invert(sk.simulate_mechanisms(rift, 80, noise=5, seed=0))
+    assert varied.confidence().regimes == ("normal",)
+    assert "also" not in repr(varied)
+    parallel = sk.invert(pd.DataFrame({"strike": [0, 180] * 10, "dip": range(40, 60), "rake": -90}))
+    assert {"normal", "strike-slip"} <= set(parallel.confidence().regimes)
+    assert "(95%: also" in repr(parallel)
+
+
 def test_the_bootstrap_spreads_as_repeated_samples_do():
     samples = [sk.simulate_mechanisms(TRUTH, 60, noise=10, seed=seed) for seed in range(12)]
     errors = [sk.invert(sample).stress.sigma1.angle_to(TRUTH.sigma1) for sample in samples]
