@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -61,13 +62,13 @@ class CatalogUpload(Panel):
         self._button.on_msg(self._status.guard(self._receive))
         formats = [format for format in CATALOG_FORMATS if format not in ("csv", "tsv")]
         self._options = {
-            "format": _menu("format", {"by content": None, **{name: name for name in formats}}),
+            "format": _menu("format", "by content", formats),
             "columns": _box("columns", "Az=strike, Z=depth_m"),
-            "date_order": _menu("date_order", {"by content": None, **{o: o for o in DATE_ORDERS}}),
-            "frame": _menu("frame", {"not given": None, **{name: name for name in FRAMES}}),
+            "date_order": _menu("date_order", "by content", DATE_ORDERS),
+            "frame": _menu("frame", "not given", FRAMES),
             "encoding": _box("encoding", "by content"),
             "sheet": _box("sheet", "the only table"),
-            "on_error": _menu("on_error", {"raise": None, "skip": "skip"}),
+            "on_error": _menu("on_error", "raise", ["skip"]),
         }
         for control in self._options.values():
             control.observe(self._status.guard(self._read), "value")
@@ -147,8 +148,9 @@ class CatalogUpload(Panel):
         self._summary.value = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _menu(label: str, options: dict[str, Any]) -> ipywidgets.Dropdown:
-    return ipywidgets.Dropdown(description=label, options=list(options.items()), layout=_WIDE)
+def _menu(label: str, default: str, others: Iterable[str]) -> ipywidgets.Dropdown:
+    options = [(default, ""), *((name, name) for name in others)]  # None would blank the menu
+    return ipywidgets.Dropdown(description=label, options=options, layout=_WIDE)
 
 
 def _box(label: str, example: str) -> ipywidgets.Text:

@@ -18,4 +18,8 @@ def test_a_file_is_uploaded_refused_and_then_understood(lab, tmp_path):
     assert lab.page.locator(".sk-table td", has_text="<b>a").count() == 2
     angles = lab.value("upload.value[['depth_km', 'strike', 'dip', 'rake']].values.tolist()")
     assert angles == [[8.5, 30, 60.5, -90]]
+    for choice in "skip", "raise":
+        lab.page.get_by_label("on_error").select_option(label=choice)
+        lab.wait_until(f"('skip' in upload.to_code()) == {choice == 'skip'}")
+    assert lab.value("upload._options['on_error'].label") == "raise"
     assert lab.clipped() == []
