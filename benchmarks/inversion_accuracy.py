@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import stresskit as sk
 
-SIZES = (6, 10, 15, 40, 100)
+SIZES = (6, 10, 15, 25, 40, 100)
 
 
 def trial(count: int, seed: int) -> dict[str, float]:
@@ -26,6 +26,7 @@ def trial(count: int, seed: int) -> dict[str, float]:
     return {
         "events": count,
         "region holds the tensor": result.confidence(0.95).contains(truth),
+        "its radius holds σ1": error <= result.confidence(0.95).radius["sigma1"],
         "bootstrap holds σ1": error <= cone,
         "error of σ1": error,
         "region's radius": result.confidence(0.95).radius["sigma1"],
@@ -38,5 +39,5 @@ if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     trials = pd.DataFrame(trial(events, seed) for events in SIZES for seed in range(count))
     by_size = trials.groupby("events")
-    print(by_size.mean().iloc[:, :2].join(by_size.median().iloc[:, 2:5]).round(3).to_string())
+    print(by_size.mean().iloc[:, :3].join(by_size.median().iloc[:, 3:6]).round(3).to_string())
     print(by_size["F above a 3° search"].agg(["mean", "max"]).round(3))

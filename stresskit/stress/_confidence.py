@@ -21,6 +21,7 @@ ACCEPTED_MISFIT, REJECTED_MISFIT, LARGEST_SHARE = 6.0, 7.5, 0.3
 # No mechanism is known to better than a degree. Without this floor, data that many tensors fit
 # perfectly, such as copies of one mechanism, would get a region of no size.
 _LEAST_SCATTER = 1.0
+_ENOUGH_EVENTS = 20  # with fewer, a mixture of two stresses often passes
 _FEW_MODELS = 100  # a region with fewer is traced again on a finer grid
 
 
@@ -149,4 +150,6 @@ def judge(mean_misfit: float, region: ConfidenceRegion, cone: Cone | None) -> tu
         return "unconstrained", f"{misfit}, but {loose}"
     if mean_misfit > ACCEPTED_MISFIT:
         return "marginal", f"{misfit} is between 6° and 7.5°: the stress may vary somewhat"
-    return "accepted", f"{misfit} is at most 6°, and the 95% regions of σ1 and σ3 are distinct"
+    reason = f"{misfit} is at most 6°, and the 95% regions of σ1 and σ3 are distinct"
+    is_few = region._faults.effective_count < _ENOUGH_EVENTS
+    return "accepted", reason + "; but so few events can fit by chance" * is_few

@@ -138,6 +138,13 @@ def test_copies_of_one_mechanism_are_unconstrained(plane, copies):
     assert "overlap" in result.reason or "of the hemisphere" in result.reason
 
 
+def test_the_acceptance_of_few_events_comes_with_a_warning():
+    few, many = (sk.invert(sk.simulate_mechanisms(TRUTH, count, seed=0)) for count in (12, 30))
+    assert few.verdict == many.verdict == "accepted"
+    assert "by chance" in few.reason
+    assert "by chance" not in many.reason
+
+
 def test_parallel_faults_leave_the_regime_open_and_varied_ones_settle_it():
     rift = sk.StressTensor(sigma1=(0, 90), sigma3=(90, 0), R=0.5)
     varied = sk.invert(sk.simulate_mechanisms(rift, 80, noise=5, seed=0))
