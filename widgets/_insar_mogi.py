@@ -77,6 +77,7 @@ class MogiExplorer(Panel):
         self._poisson, self._drawn, self._moving = poisson, None, False
         self.scene = next(iter(self._scenes))
         guess, ranges = _guess_and_ranges(self._scenes[self.scene].observed)
+        ranges = _reaching(ranges, self._fit().source)
         self.value = guess if source is None else source
         self._picture = Picture(900, 310, alt="Data, model and residual", layout="compressed")
         self._axes = self._picture.figure.subplots(1, 3, sharex=True, sharey=True)
@@ -210,4 +211,16 @@ def _guess_and_ranges(
         "north_km": (low[1] - margin, high[1] + margin),
         "depth_km": (extent / 100, extent / 2),
         "volume_change_m3": (-6 * volume, 6 * volume),
+    }
+
+
+def _reaching(
+    ranges: dict[str, tuple[float, float]], best: insar.MogiSource
+) -> dict[str, tuple[float, float]]:
+    """Ends that leave room around the best source, which a small scene may lie well within."""
+    shallowest, deepest = ranges["depth_km"]
+    volume = max(ranges["volume_change_m3"][1], 2 * abs(best.volume_change_m3))
+    return ranges | {
+        "depth_km": (shallowest, max(deepest, 1.5 * best.depth_km)),
+        "volume_change_m3": (-volume, volume),
     }

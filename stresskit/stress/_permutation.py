@@ -48,7 +48,7 @@ def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
         originals = np.arange(len(frames)) % len(faults)
         faults, factors = replace(faults.take(originals), frames=frames), factors[originals]
     matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
-    for events in blocks(len(faults), 2048):
+    for events in blocks(len(faults), 512):
         some = faults.take(events)
         coarse = Scan(some, _EVERYWHERE).columns(np.arange(len(_EVERYWHERE)))
         degrees = np.concatenate([coarse, Scan(some, CLOSER_GRID).columns(best)], axis=1)

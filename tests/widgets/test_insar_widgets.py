@@ -80,3 +80,13 @@ def test_a_profile_does_not_count_fringes_across_a_gap():
     assert "not tied" in app._trace.get_title()
     assert app.result.distance_km.max() == pytest.approx(0.32 * 55.8, rel=0.04)
     assert app.result.phase.max() > 25
+
+
+def test_the_sliders_reach_a_source_that_is_deeper_than_the_scene_is_wide():
+    truth = insar.MogiSource(east_km=0, north_km=0, depth_km=2.5, volume_change_m3=2e6)
+    pair = insar.simulate_pair(np.zeros((60, 60)), insar.ERS1, pixel_m=40, sources=truth, seed=0)
+    motion = insar.two_pass(pair, np.zeros((60, 60)), looks=2).displacement_m
+    explorer = MogiExplorer(insar.to_points(motion, insar.ERS1.line_of_sight, pixel_m=80))
+    assert explorer.value.volume_change_m3 > 0
+    assert explorer._sliders["depth_km"].max > 2.5
+    assert explorer._sliders["volume_change_m3"].max > 2
