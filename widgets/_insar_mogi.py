@@ -1,5 +1,6 @@
 """A Mogi source on sliders, beside the data and what it leaves unexplained."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -77,7 +78,8 @@ class MogiExplorer(Panel):
         self._poisson, self._drawn, self._moving = poisson, None, False
         self.scene = next(iter(self._scenes))
         guess, ranges = _guess_and_ranges(self._scenes[self.scene].observed)
-        ranges = _reaching(ranges, self._fit().source)
+        with suppress(ValueError):  # the button explains why there is no fit
+            ranges = _reaching(ranges, self._fit().source)
         self.value = guess if source is None else source
         self._picture = Picture(900, 310, alt="Data, model and residual", layout="compressed")
         self._axes = self._picture.figure.subplots(1, 3, sharex=True, sharey=True)
