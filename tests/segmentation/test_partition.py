@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,3 +83,12 @@ def test_events_at_one_depth_on_one_line(simulate):
 def test_bad_input_is_named(cloud, change, message):
     with pytest.raises(ValueError, match=message):
         sk.partition(change(cloud("A", lambda e, n, z: 0 * z, 40)))
+
+
+def test_an_executor_finds_the_same_volumes():
+    events = sk.datasets.alaska_slab()
+    here = sk.partition(events, permutations=49, seed=0)
+    with ThreadPoolExecutor(3) as executor:
+        there = sk.partition(events, permutations=49, seed=0, executor=executor)
+    assert len(here.table) > 1
+    assert there.labels.tolist() == here.labels.tolist()
