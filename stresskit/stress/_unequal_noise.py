@@ -94,7 +94,7 @@ def _two_levels(
         yield is_first
         for order, cuts in zip(alternatives.orders, alternatives.cuts, strict=True):
             if len(cuts):
-                cut = cuts[evidence(misfits[order].cumsum()[cuts - 1], cuts * 1.0).argmax()]
+                cut = cuts[evidence(misfits[order].cumsum()[cuts - 1], cuts.astype(float)).argmax()]
                 yield np.isin(np.arange(len(misfits)), order[:cut])
 
     scored = [(float(evidence(misfits[part].sum(), part.sum())), part) for part in divisions()]
