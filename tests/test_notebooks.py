@@ -27,10 +27,12 @@ def execute(path, folder):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook_runs(path, tmp_path):
     outputs = execute(path, tmp_path)
-    assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
     # Some lessons show the library's own warnings on purpose; no others may appear.
     printed = "".join(o.text for o in outputs if o.get("name") == "stderr")
     assert set(re.findall(r"\w+Warning", printed)) <= {"UserWarning"}, printed
+    if "set STRESSKIT_DATA" in str(outputs):
+        pytest.skip("ran only in part: the rest needs the folder named by STRESSKIT_DATA")
+    assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
 
 
 @pytest.mark.parametrize(
