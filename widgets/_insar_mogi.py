@@ -78,8 +78,10 @@ class MogiExplorer(Panel):
         self._poisson, self._drawn, self._moving = poisson, None, False
         self.scene = next(iter(self._scenes))
         guess, ranges = _guess_and_ranges(self._scenes[self.scene].observed)
+        self._best = guess
         with suppress(ValueError):  # the button explains why there is no fit
-            ranges = _reaching(ranges, self._fit().source)
+            self._best = self._fit().source
+        ranges = _reaching(ranges, self._best)
         self.value = guess if source is None else source
         self._picture = Picture(900, 310, alt="Data, model and residual", layout="compressed")
         self._axes = self._picture.figure.subplots(1, 3, sharex=True, sharey=True)
@@ -172,7 +174,9 @@ class MogiExplorer(Panel):
         self._status.say(" ".join(fit.warnings) if fit is not None else "")
 
     def _draw_frame(self, name: Any, data: Floats) -> None:
-        self._drawn, self._limit = name, limit_mm(data)
+        # The ramp, and so the data shown, changes on the way to the best source.
+        at_best = self._compute(self._best, name)[2]
+        self._drawn, self._limit = name, max(limit_mm(data), limit_mm(at_best))
         with self._picture.redraw(show=False) as figure:
             for ax, title in zip(
                 self._axes, ("Data, less its ramp", "Model", "Residual"), strict=True
