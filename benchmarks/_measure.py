@@ -7,6 +7,8 @@ import sys
 import time
 from collections.abc import Callable
 
+PEAK_KB = "print(next(s.split()[1] for s in open('/proc/self/status') if s.startswith('VmHWM')))"
+
 
 def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """Warm: the first run is not counted."""
@@ -21,10 +23,9 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def in_new_process(code: str, **environment: str) -> tuple[float, float, str]:
     """Seconds from start to exit, peak memory in MB, and what the code printed. For Linux."""
-    peak = "print(next(s.split()[1] for s in open('/proc/self/status') if s.startswith('VmHWM')))"
     start = time.perf_counter()
     output = subprocess.check_output(
-        [sys.executable, "-c", f"{code}\n{peak}"], env=os.environ | environment, text=True
+        [sys.executable, "-c", f"{code}\n{PEAK_KB}"], env=os.environ | environment, text=True
     )
     *printed, kilobytes = output.splitlines()
     return time.perf_counter() - start, int(kilobytes) / 1024, "\n".join(printed)

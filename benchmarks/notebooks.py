@@ -12,9 +12,8 @@ import time
 from pathlib import Path
 
 import nbformat
+from _measure import PEAK_KB
 from nbclient import NotebookClient
-
-PEAK_KB = "print(next(s.split()[1] for s in open('/proc/self/status') if s.startswith('VmHWM')))"
 
 
 def measure(path: Path, cold: bool) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import ipywidgets
@@ -74,7 +74,7 @@ class MogiExplorer(Panel):
             raise ValueError("The data holds no line-of-sight scene to show")
         super().__init__()
         options = {"ramp": ramp, "weighting": weighting, "poisson": poisson, "origin": origin}
-        self._fit = partial(insar.fit_mogi, tables, **options)
+        self._fit = cache(partial(insar.fit_mogi, tables, **options))
         self._poisson, self._drawn, self._moving = poisson, None, False
         self.scene = next(iter(self._scenes))
         guess, ranges = _guess_and_ranges(self._scenes[self.scene].observed)

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from stresskit.mechanisms import Axis, Plane
 from stresskit.plot._stereonet import project, region_outlines, stress_axes
 from stresskit.plot._style import AXIS_COLORS, GREY, INK
-from stresskit.stress import Inversion, LinearInversion
+from stresskit.stress import ConfidenceRegion, Inversion, LinearInversion
 from stresskit.stress._tensor import AXIS_NAMES, axis_text
 
 from ._net import draw_axes, draw_other_axes, draw_pt_axes
@@ -90,7 +90,7 @@ def _facts(result: Inversion | LinearInversion, rough: bool) -> dict[str, str]:
         region = result.confidence(0.95)
         first, third, ratios = region.radius["sigma1"], region.radius["sigma3"], region.R
         ranges = [f"±{first:.0f}°", f"±{third:.0f}°", "{:.1f}–{:.1f}".format(*ratios)]
-        if isinstance(result, Inversion) and len(regimes := result.confidence(0.95).regimes) > 1:
+        if isinstance(region, ConfidenceRegion) and len(regimes := region.regimes) > 1:
             regime = f'<abbr title="The 95% region holds: {", ".join(regimes)}">{regime}?</abbr>'
     return {
         "Events": f"{len(result.catalog):,}",

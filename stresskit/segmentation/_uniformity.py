@@ -79,10 +79,11 @@ class UniformityTests:
         if (key := (first.tobytes(), second.tobytes())) in self._pairs:
             return self._pairs[key]
         group, kinds = np.union1d(first, second), slice(1 if split_only else None)
-        scores, faults = self.gains(group), self._faults.take(group)
+        scores = self.gains(group)
         p = 1.0 if scores is None else p_value(scores[:, kinds].max(axis=1))
         if p <= self.significance:
             is_first, alternatives = np.isin(group, first), self._alternatives_for(group)
+            faults = self._faults.take(group)
             gains = unequal_noise_gains(faults, is_first, alternatives, *self._draws(group))
             if gains is not None:
                 p = max(p, p_value(standardized(gains)[:, kinds].max(axis=1)))

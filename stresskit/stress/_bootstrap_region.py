@@ -8,7 +8,7 @@ import pandas as pd
 from .._checks import check_level
 from .._display import Displayed
 from ..mechanisms._axes import Axis, Floats
-from ._tensor import AXIS_NAMES, StressTensor
+from ._tensor import AXIS_NAMES, StressTensor, simpson_index
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,15 +61,9 @@ def bootstrap_region(
         for name, axis in zip(AXIS_NAMES, axes, strict=True)
     }
     ratio = table["R"].to_numpy()
+    a_phi = simpson_index(np.argmax([axis.plunge for axis in axes], axis=0), ratio)
     shmax = best.shmax + (_shmax(axes, ratio) - best.shmax + 90) % 180 - 90
-    return BootstrapRegion(
-        level, len(table), radius, limits(ratio), limits(_a_phi(axes, ratio)), limits(shmax)
-    )
-
-
-def _a_phi(axes: list[Axis], ratio: Floats) -> Floats:
-    steepest = np.argmax([axis.plunge for axis in axes], axis=0)
-    return steepest + 0.5 + (-1) ** steepest * (0.5 - ratio)
+    return BootstrapRegion(level, len(table), radius, limits(ratio), limits(a_phi), limits(shmax))
 
 
 def _shmax(axes: list[Axis], ratio: Floats) -> Floats:

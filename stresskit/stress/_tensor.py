@@ -91,7 +91,7 @@ class StressTensor(Displayed):
     @property
     def a_phi(self) -> float:
         """Simpson's (1997) Aφ: 0 to 1 normal, 1 to 2 strike-slip, 2 to 3 thrust faulting."""
-        return self._steepest + 0.5 + (-1) ** self._steepest * (0.5 - self.R)
+        return float(simpson_index(self._steepest, self.R))
 
     @property
     def _steepest(self) -> int:
@@ -114,6 +114,11 @@ class StressTensor(Displayed):
         }
         shmax = "undefined" if np.isnan(self.shmax) else f"{round(self.shmax) % 180}°"
         return {**axes, "R": f"{self.R:.2f}", "regime": self.regime, "SHmax": shmax}
+
+
+def simpson_index(steepest: Any, ratio: Any) -> Any:
+    """Aφ from the number of the steepest axis, 0 to 2, and R; of numbers or arrays."""
+    return steepest + 0.5 + (-1) ** steepest * (0.5 - ratio)
 
 
 def axis_text(axis: Axis) -> str:
