@@ -82,7 +82,8 @@ class MogiExplorer(Panel):
         with suppress(ValueError):  # the button explains why there is no fit
             self._best = self._fit().source
         ranges = _reaching(ranges, self._best)
-        self.value = guess if source is None else source
+        volume = np.copysign(guess.volume_change_m3, self._best.volume_change_m3)
+        self.value = replace(guess, volume_change_m3=volume) if source is None else source
         self._picture = Picture(900, 310, alt="Data, model and residual", layout="compressed")
         self._axes = self._picture.figure.subplots(1, 3, sharex=True, sharey=True)
         self._build(ranges)
@@ -206,11 +207,7 @@ def _guess_and_ranges(
     peak, depth = np.abs(scene.motion - np.median(scene.motion)).max() or 0.01, extent / 8
     east, north = (low + high) / 2
     volume = peak * np.pi / 0.75 * (1000 * depth) ** 2
-    either = [
-        insar.MogiSource(east_km=east, north_km=north, depth_km=depth, volume_change_m3=signed)
-        for signed in (volume, -volume)
-    ]
-    guess = min(either, key=lambda source: np.linalg.norm(scene.explain([source], 0.25)[1]))
+    guess = insar.MogiSource(east_km=east, north_km=north, depth_km=depth, volume_change_m3=volume)
     margin = extent / 10
     return guess, {
         "east_km": (low[0] - margin, high[0] + margin),

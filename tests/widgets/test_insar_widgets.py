@@ -90,3 +90,7 @@ def test_the_sliders_reach_a_source_that_is_deeper_than_the_scene_is_wide():
     assert explorer.value.volume_change_m3 > 0
     assert explorer._sliders["depth_km"].max > 2.5
     assert explorer._sliders["volume_change_m3"].max > 2
+
+
+def test_sinking_ground_starts_with_a_shrinking_source():
+    assert MogiExplorer(POINTS.assign(los_m=-POINTS["los_m"])).value.volume_change_m3 < 0
