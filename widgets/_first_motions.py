@@ -24,8 +24,9 @@ from stresskit.plot._first_motions import (
 from stresskit.plot._stereonet import unproject
 from stresskit.plot._style import BLUE, GREEN, PURPLE, VERMILION
 
-from ._live import Panel, Picture, Pointer, button, column, row, slider
+from ._live import Panel, Picture, Pointer, button, column, row
 from ._net import net_axes
+from ._sliders import slider
 
 _START = Plane(0.0, 45.0, 0.0)
 _CLOUD_SIZE = 40

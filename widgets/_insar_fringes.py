@@ -17,7 +17,8 @@ from stresskit.insar._simulate import SimulatedPair
 from stresskit.plot import insar as plot
 from stresskit.plot._insar_maps import fringe_colors
 
-from ._live import Answer, Panel, Picture, column, row, slider
+from ._live import Answer, Panel, Picture, column, row
+from ._sliders import slider
 
 _MOST_LOOKS = 8
 

@@ -24,7 +24,8 @@ from stresskit.insar._observations import (
 from stresskit.insar._points import common_frame
 from stresskit.plot._insar_maps import TOWARD, Lookup, limit_mm, mark_sources
 
-from ._live import Answer, Panel, Picture, button, column, row, slider
+from ._live import Answer, Panel, Picture, button, column, row
+from ._sliders import slider
 
 # Each parameter's label, and its own units in one unit of the slider.
 _SLIDERS = {

@@ -368,24 +368,6 @@ def column(*children: ipywidgets.Widget, **layout: str) -> ipywidgets.VBox:
     return ipywidgets.VBox(children, layout=layout).add_class("sk-column")
 
 
-def slider(label: str, low: float, high: float, **options: Any) -> ipywidgets.FloatSlider:
-    """A slider that fills its column, and whose label is not cut short."""
-    options = {"style": {"description_width": "110px"}, "layout": {"width": "auto"}, **options}
-    return ipywidgets.FloatSlider(description=label, min=low, max=high, **options)
-
-
-def move_slider(control: Any, value: Any, high: float | None = None) -> None:
-    """Set a slider, and perhaps its upper end, so that the browser does not report it back.
-
-    It would while `continuous_update` is on, and a late report would undo a newer value.
-    """
-    high = control.max if high is None else high
-    if (control.value, control.max) != (value, high):
-        with control.hold_sync():
-            control.continuous_update, control.max, control.value = False, high, value
-        control.continuous_update = True
-
-
 def button(label: str, action: Callable[[], Any], tooltip: str = "") -> ipywidgets.Button:
     """A button as wide as its label."""
     widget = ipywidgets.Button(description=label, tooltip=tooltip, layout={"width": "auto"})

@@ -21,8 +21,9 @@ from stresskit.stress._faults import Faults
 from stresskit.stress._misfit import plane_misfits
 from stresskit.stress._tensor import StressTensor
 
-from ._live import Panel, Picture, column, move_slider, row, slider
+from ._live import Panel, Picture, column, row
 from ._selection import script
+from ._sliders import slider
 from ._tensor_picker import TensorPicker
 from ._text import caption
 
@@ -130,7 +131,7 @@ class MisfitExplorer(Panel):
         strike = strike if 0 <= strike <= 360 else strike % 360
         self._positions = strike, dip, rake if abs(rake) <= 180 else (rake + 180) % 360 - 180
         for control, position in zip(self._sliders, self._positions, strict=True):
-            move_slider(control, position)
+            control.value = position
         self.picker.plane = self.plane
         self.picker._show()
         self._update()

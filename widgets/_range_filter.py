@@ -9,7 +9,8 @@ import traitlets
 
 from stresskit._checks import check_number
 
-from ._live import Status, move_slider
+from ._live import Status
+from ._sliders import range_slider
 
 
 class RangeFilter(ipywidgets.VBox):
@@ -32,9 +33,7 @@ class RangeFilter(ipywidgets.VBox):
             self._format = "g"
             self._origin = math.floor(round(least / self._step, 6)) * self._step
         steps = max(math.ceil(round((most - self._origin) / self._step, 6)), 1)
-        self._slider = ipywidgets.IntRangeSlider(
-            value=(0, steps), max=steps, readout=False, layout={"width": "auto"}, tooltip=label
-        )
+        self._slider = range_slider(value=(0, steps), max=steps, tooltip=label)
         self._text = ipywidgets.HTML()
         self.children = self._text, self._slider
         self._slider.observe(status.guard(self._follow_slider), "value")
@@ -63,7 +62,7 @@ class RangeFilter(ipywidgets.VBox):
     @traitlets.observe("value")
     def _show(self, _change: Any = None) -> None:
         low, high = self.value or (self._at(0), self._at(self._slider.max))
-        move_slider(self._slider, self._positions())
+        self._slider.value = self._positions()
         self._text.value = f"<b>{self._label}</b> {low:{self._format}} to {high:{self._format}}"
 
 

@@ -16,8 +16,9 @@ from stresskit.mechanisms._planes import catalog_planes, has_mechanism
 from stresskit.plot._stereonet import project, unproject
 from stresskit.stress._tensor import AXIS_NAMES, StressTensor, check_stress, tensor_from_axes
 
-from ._live import Panel, Picture, Pointer, column, move_slider, row, slider
+from ._live import Panel, Picture, Pointer, column, row
 from ._net import draw_axes, draw_pt_axes, draw_pt_key, net_axes
+from ._sliders import slider
 from ._text import caption
 
 _REGIMES = {
@@ -133,7 +134,7 @@ class TensorPicker(Panel):
         twist = now[2] if (twist - now[2]) % 180 == 0 else twist
         self._positions = azimuth, plunge, twist, round(stress.R, 2)
         for control, position in zip(self._sliders, self._positions, strict=True):
-            move_slider(control, position)
+            control.value = position
         if self._choices.get(self._presets.value) != stress:
             self._presets.value = ""
         self._readout.value = caption(

@@ -11,9 +11,10 @@ from stresskit._checks import check_count, require_columns
 from stresskit.segmentation import Profile
 from stresskit.segmentation._ordering import Ordering, column_or_profile, order_events, ordering
 
-from ._live import Panel, button, move_slider, row
+from ._live import Panel, button, row
 from ._order_menu import OrderMenu, can_order, usual_orders
 from ._selection import along_code, script
+from ._sliders import range_slider
 from ._text import caption, place_text
 
 _FRAME_MILLISECONDS = 220
@@ -79,7 +80,7 @@ class WindowSlider(Panel):
         )
         self._play = ipywidgets.Play(interval=_FRAME_MILLISECONDS, show_repeat=False)
         whole = button("All", guard(self._open_wide), "Widen the window to all events")
-        self._slider = ipywidgets.IntRangeSlider(readout=False, layout={"width": "auto"})
+        self._slider = range_slider()
         self._caption, self._ticks = ipywidgets.HTML(), ipywidgets.HTML()
         controls = row(self._menu, self._size, whole, self._play)
         self._arrange(controls, self._caption, self._slider, self._ticks)
@@ -155,7 +156,7 @@ class WindowSlider(Panel):
         (start, stop), count = self.value, len(self.catalog)
         self._busy = True
         try:
-            move_slider(self._slider, (start, stop), max(count, 1))
+            self._slider.max, self._slider.value = max(count, 1), (start, stop)
             self._size.value = stop - start
             with self._play.hold_sync():
                 # Whole numbers of frames, so that the last one ends on the last event.

@@ -3,7 +3,6 @@
 from typing import Any
 
 import ipywidgets
-import numpy as np
 import pandas as pd
 import traitlets
 
@@ -13,7 +12,8 @@ from stresskit._geo import LocalFrame
 from stresskit.plot._style import BLUE, GREY, INK, VERMILION
 from stresskit.plot.relocation import _Views
 
-from ._live import Answer, Panel, Picture, column, row, slider
+from ._live import Answer, Panel, Picture, column, row
+from ._sliders import log_slider, slider
 
 __all__ = ["RelocationExplorer"]
 
@@ -69,19 +69,9 @@ class RelocationExplorer(Panel):
 
     def _make_controls(self) -> list[ipywidgets.Widget]:
         whole: dict[str, Any] = {"readout_format": ".0f"}
-        noise = slider("Pick error, ms", *_LIMITS["pick_error_ms"], step=1, **whole)
-        low, high = np.log10(_LIMITS["damping"])
         controls = {
-            "damping": ipywidgets.FloatLogSlider(
-                description="Damping",
-                min=low,
-                max=high,
-                step=0.05,
-                style={"description_width": noise.style.description_width},
-                layout={"width": "auto"},
-                **whole,
-            ),
-            "pick_error_ms": noise,
+            "damping": log_slider("Damping", *_LIMITS["damping"], step=0.05, **whole),
+            "pick_error_ms": slider("Pick error, ms", *_LIMITS["pick_error_ms"], step=1, **whole),
             "coverage": slider("Coverage, °", *_LIMITS["coverage"], step=10, **whole),
             "correlation": ipywidgets.Checkbox(description="Add correlation times"),
         }

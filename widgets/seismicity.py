@@ -10,7 +10,8 @@ import traitlets
 from stresskit.plot import seismicity as plot
 from stresskit.seismicity import PlaneFit
 
-from ._live import Panel, Picture, Pointer, button, column, row, slider
+from ._live import Panel, Picture, Pointer, button, column, row
+from ._sliders import slider
 
 __all__ = ["PlaneViewer"]
 

@@ -121,6 +121,14 @@ class Lab:
             assert time.monotonic() < deadline, f"never true: {expression}; {self.problems}"
             self.page.wait_for_timeout(100)
 
+    def settle(self):
+        """Let the kernel take all that the browser has to tell it.
+
+        A control holds back its latest value until the kernel has answered the one before.
+        """
+        for _ in range(2):
+            self.value("None")
+
     def point(self, locator, right=0.5, down=0.5):
         """Page coordinates of a place in an element, given as fractions of its size."""
         locator.scroll_into_view_if_needed()
@@ -137,6 +145,7 @@ class Lab:
         self.page.mouse.down()
         self.page.mouse.move(*(to or (x + by[0], y + by[1])), steps=5)
         self.page.mouse.up()
+        self.settle()
 
     def clipped(self):
         """The parts of the widgets that are cut short, or stick out of their cell."""

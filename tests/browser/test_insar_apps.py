@@ -33,6 +33,9 @@ def test_sliders_the_fit_button_and_the_profile_line(lab):
     mogi.get_by_role("button", name="Fit").click()
     lab.wait_until("mogi.result is not None")
     assert abs(lab.value("mogi.value.depth_km") - 3) < 0.1
+    mogi.get_by_text(lab.value("f'{mogi.value.depth_km:.2f}'"), exact=True).wait_for()
+    lab.settle()
+    assert lab.value("mogi.result is not None and mogi.value == mogi.result.source")
 
     fringe_map = line.locator("img").first
     lab.drag(lab.point(fringe_map, 0.3, 0.25), to=lab.point(fringe_map, 0.6, 0.55))
