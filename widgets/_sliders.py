@@ -8,10 +8,24 @@ import math
 from typing import Any
 
 import ipywidgets
+import traitlets
 
 
 class _Unreported(ipywidgets.Widget):
-    """The browser reports Python's moves only while `continuous_update` is on."""
+    """Those reports come only while `continuous_update` is on, so it is off at such times.
+
+    A front end that does not count its views still reports when the handle is released.
+    """
+
+    _shown = False
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(continuous_update=False, _view_count=0, **options)
+
+    @traitlets.observe("_view_count")
+    def _follow_drags_once_shown(self, change: Any) -> None:
+        if change.new:
+            self._shown = self.continuous_update = True
 
     def send_state(self, key: Any = None) -> None:
         if key not in ("value", "min", "max"):
@@ -19,7 +33,7 @@ class _Unreported(ipywidgets.Widget):
             return
         self.continuous_update = False
         super().send_state(key)
-        self.continuous_update = True
+        self.continuous_update = self._shown
 
 
 class _Unrounded(_Unreported):

@@ -35,3 +35,21 @@ def test_values_set_in_python_stay_exact(lab):
     lab.page.locator(".widget-readout", has_text="23.0").wait_for()
     lab.settle()
     assert lab.value(changed) == [], "once shown"
+
+
+def test_showing_a_widget_does_not_undo_the_cells_after_it(lab):
+    # The browser draws the sliders during the pause, and is heard only after the last cell.
+    lab.run(INSAR, "mogi", "import time; time.sleep(3); mogi.find_source(); fit = mogi.result")
+    lab.settle()
+    assert lab.value("mogi.result is fit and mogi.value == fit.source")
+
+
+def test_a_slider_moved_from_python_still_follows_a_drag(lab):
+    lab.run(FAMILIES, PLANES)
+    lab.execute("viewer.azimuth = 90.4")
+    lab.page.locator(".widget-readout", has_text="90").wait_for()
+    x, y = lab.point(lab.page.locator(".noUi-handle").nth(1))
+    lab.page.mouse.move(x, y)
+    lab.page.mouse.down()
+    lab.page.mouse.move(x + 80, y, steps=5)
+    lab.wait_until("viewer.azimuth > 100")  # with the handle still held

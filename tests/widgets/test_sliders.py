@@ -15,4 +15,3 @@ def test_the_browsers_rounding_is_ignored_but_one_step_is_a_move(
     assert control.value == exact
     control.set_state({"value": next_step})
     assert control.value == next_step
-    assert control.continuous_update
