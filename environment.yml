@@ -12,6 +12,7 @@ dependencies:
   - ipyleaflet>=0.20
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - lazy-loader>=0.4
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2.0

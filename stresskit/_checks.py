@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from ._types import Floats, Mask
+
+MOST_REPEATS = 1_000_000
 
 
 def require_columns(table: Any, columns: Iterable[str], what: str = "catalogue") -> None:
@@ -30,7 +33,7 @@ def require_columns(table: Any, columns: Iterable[str], what: str = "catalogue")
         raise ValueError(f"The {what} has more than one column {repeated[0]!r}")
 
 
-def reject_rows(table: pd.DataFrame, column: str, bad: NDArray[np.bool_], expected: str) -> None:
+def reject_rows(table: pd.DataFrame, column: str, bad: Mask, expected: str) -> None:
     """Raise for the first row that is `bad`; `expected` completes "it must be ..."."""
     if not bad.any():
         return
@@ -43,7 +46,7 @@ def reject_rows(table: pd.DataFrame, column: str, bad: NDArray[np.bool_], expect
 
 def numeric_column(
     table: pd.DataFrame, column: str, low: float = -math.inf, high: float = math.inf
-) -> NDArray[np.float64]:
+) -> Floats:
     """A column as finite floats from `low` to `high`."""
     require_columns(table, [column])
     cells = table[column]
@@ -74,6 +77,13 @@ def check_count(name: str, value: Any, low: int = 0) -> int:
     """An argument as a whole number of at least `low`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
         raise ValueError(f"{name} is {value!r}; it must be a whole number, at least {low}")
+    return int(value)
+
+
+def check_repeats(name: str, value: Any, low: int = 0) -> int:
+    """A number of resamples, shuffles or trials. A slip of the keyboard must not run for days."""
+    if check_count(name, value, low) > MOST_REPEATS:
+        raise ValueError(f"{name} is {value}; it must be at most {MOST_REPEATS:,}")
     return int(value)
 
 

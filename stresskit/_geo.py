@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from ._types import ArrayLike, Floats
 
 
 def longitude_near(longitude: ArrayLike, centre: float) -> Floats:

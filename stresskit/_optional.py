@@ -10,8 +10,11 @@ def require(module: str, purpose: str) -> ModuleType:
     """Import `module`; `purpose` starts the error, as in ``"Reading QuakeML"``."""
     try:
         return importlib.import_module(module)
-    except ImportError as error:
+    except Exception as error:  # one built for another NumPy can raise anything
         package = module.partition(".")[0]
+        if not isinstance(error, ModuleNotFoundError) or error.name not in (package, module):
+            broken = f"{purpose} needs {package}, which is installed but fails to import: {error}"
+            raise ImportError(broken) from error
         raise ImportError(
             f"{purpose} needs {package}. Run `pip install {package}`, or "
             f'`pip install ".[{_EXTRA_OF[package]}]"` in the stresskit checkout.'

@@ -2,12 +2,16 @@
 
 import ast
 import importlib
+import inspect
 import os
+import pydoc
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -28,27 +32,51 @@ FORBIDDEN = {
 }
 
 
-def imported_packages(path):
-    """Our own packages by their short name, and others' by their top name."""
+SOURCES = [*ROOT.glob("stresskit/**/*.py"), *ROOT.glob("widgets/**/*.py")]
+
+
+def folder_of(path):
+    parts = path.parent.relative_to(ROOT).parts
+    return parts if parts[0] == "stresskit" else ("stresskit", *parts)
+
+
+def imports(path):
+    """The full name of everything that a file imports, in parts."""
+    folder = folder_of(path)
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.level != 1:
-            base = ".".join(filter(None, ["stresskit" if node.level else "", node.module]))
-            names = [f"{base}.{alias.name}" for alias in node.names]
-        else:
-            continue
-        for name in names:
-            if name.startswith("stresskit.") or name.split(".")[0] not in sys.stdlib_module_names:
-                yield name.removeprefix("stresskit.").split(".")[0]
+            yield from (tuple(alias.name.split(".")) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = folder[: len(folder) + 1 - node.level] if node.level else ()
+            module = node.module.split(".") if node.module else []
+            yield from ((*base, *module, alias.name) for alias in node.names)
 
 
 @pytest.mark.parametrize("package", FORBIDDEN)
 def test_imports_run_one_way(package):
-    files = list((ROOT / "stresskit" / package).glob("*.py"))
+    files = [path for path in SOURCES if folder_of(path)[1:2] == (package,)]
     assert files
     for path in files:
-        assert not FORBIDDEN[package] & set(imported_packages(path)), path.name
+        packages = {name[name[0] == "stresskit"] for name in imports(path) if name[1:]}
+        packages |= {name[0] for name in imports(path)}
+        assert not FORBIDDEN[package] & packages, path
+
+
+def test_a_private_name_is_used_only_in_its_own_folder_and_below():
+    trespasses = [
+        f"{path.relative_to(ROOT)}: {'.'.join(name)}"
+        for path in SOURCES
+        for name in imports(path)
+        for depth, part in enumerate(name)
+        if name[0] == "stresskit" and re.match("_[^_]", part)
+        if folder_of(path)[:depth] != name[:depth]
+    ]
+    assert trespasses == []
+
+
+def test_tables_know_nothing_of_the_formats_that_are_built_on_them():
+    for path in ROOT.glob("stresskit/io/tables/*.py"):
+        assert not {"catalogs", "hypodd", "insar", "results"} & set().union(*imports(path)), path
 
 
 def test_the_science_loads_neither_matplotlib_nor_jupyter():
@@ -72,10 +100,61 @@ def public_names(module):
             yield f"{module.__name__}.{name}", value
 
 
+def has_own_docstring(value):
+    """Dataclasses and named tuples write a `__doc__` of their own, so ask the source."""
+    if inspect.isclass(value):
+        return bool(ast.get_docstring(ast.parse(inspect.getsource(value)).body[0]))
+    return bool(value.__doc__)
+
+
+@dataclass
+class Undocumented:
+    number: int
+
+
 def test_every_public_name_loads_and_is_documented():
     names = dict(public_names(sk))
     assert "stresskit.widgets.StressExplorer" in names
-    assert [name for name, value in names.items() if not value.__doc__] == []
+    assert not has_own_docstring(Undocumented)
+    assert [name for name, value in names.items() if not has_own_docstring(value)] == []
+
+
+@pytest.mark.filterwarnings("ignore:Widget.*deprecated")
+def test_help_shows_short_names_for_arrays():
+    assert "R: numpy.typing.ArrayLike | None" in pydoc.plain(pydoc.render_doc(sk.invert))
+    for name, value in public_names(sk):
+        assert "_SupportsArray" not in pydoc.render_doc(value), name
+
+
+def test_the_widgets_are_found_from_the_root_of_a_clone():
+    # Without site, the editable installation's own finder cannot help.
+    code = f"""if True:
+        import sys
+        sys.path.append({sysconfig.get_path("purelib")!r})
+        import stresskit as sk
+        print(sk.widgets.__file__, sk.widgets.insar.MogiExplorer.__module__)
+    """
+    printed = subprocess.check_output([sys.executable, "-S", "-c", code], cwd=ROOT, text=True)
+    assert printed.strip() == f"{ROOT / 'widgets' / '__init__.py'} stresskit.widgets._insar_mogi"
+
+
+def test_mypy_catches_a_wrong_argument_in_a_users_script(tmp_path):
+    pytest.importorskip("mypy")
+    script = tmp_path / "script.py"
+    script.write_text("""
+import stresskit as sk
+from stresskit.widgets import MapSelector
+
+catalog = sk.datasets.western_washington()
+print(sk.invert(catalog, bootstrap=100, R=[0.5]).stress.sigma1.azimuth, sk.__version__)
+sk.invert(catalog, bootsrap=100)
+sk.invert(catalog).stres
+sk.io.hypodd.read_events()
+MapSelector(catalog, hight=300)
+""")
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", script]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert re.findall(r"script.py:(\d+): error", printed) == ["7", "8", "9", "10"], printed
 
 
 def test_environment_yml_keeps_step_with_pyproject():

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from stresskit.plot._style import GREY, INK, group_color
-from stresskit.segmentation._ordering import Ordering
-from stresskit.stress._faults import FEWEST_EVENTS
+from stresskit.plot.internal import GREY, INK, group_color
+from stresskit.segmentation.internal import Ordering
+from stresskit.stress.internal import FEWEST_EVENTS
 
 from ._live import Picture, Pointer, Status
 from ._text import place_text

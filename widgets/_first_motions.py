@@ -11,18 +11,25 @@ from matplotlib.axes import Axes
 from scipy.spatial.transform import Rotation
 
 from stresskit._checks import resolve_seed
-from stresskit.mechanisms._event_fit import Search
-from stresskit.mechanisms._first_motions import fit_first_motions
-from stresskit.mechanisms._picks import Readings, require_picks
-from stresskit.mechanisms._planes import Plane, kagan_angle, normal_and_slip, plane_from_vectors
-from stresskit.plot._first_motions import (
+from stresskit.mechanisms import (
+    Plane,
+    fit_first_motions,
+    kagan_angle,
+    normal_and_slip,
+    plane_from_vectors,
+)
+from stresskit.mechanisms.internal import Readings, Search, require_picks
+from stresskit.plot.internal import (
+    BLUE,
+    GREEN,
+    PURPLE,
+    VERMILION,
     draw_mechanism,
     draw_nodal_planes,
     draw_polarities,
     planes_of_row,
+    unproject,
 )
-from stresskit.plot._stereonet import unproject
-from stresskit.plot._style import BLUE, GREEN, PURPLE, VERMILION
 
 from ._live import Panel, Picture, Pointer, button, column, row
 from ._net import net_axes

@@ -8,14 +8,13 @@ import ipywidgets
 import numpy as np
 import traitlets
 from matplotlib.image import AxesImage
-from numpy.typing import ArrayLike
 
 from stresskit import insar
-from stresskit.insar._mogi import Sources, as_sources
-from stresskit.insar._raster import PixelSize, Raster
-from stresskit.insar._simulate import SimulatedPair
+from stresskit._types import ArrayLike
+from stresskit.insar import Raster, SimulatedPair
+from stresskit.insar.internal import PixelSize, Sources, as_sources
 from stresskit.plot import insar as plot
-from stresskit.plot._insar_maps import fringe_colors
+from stresskit.plot.internal import fringe_colors
 
 from ._live import Answer, Panel, Picture, column, row
 from ._sliders import slider

@@ -12,17 +12,17 @@ import traitlets
 
 from stresskit import insar
 from stresskit._geo import LocalFrame
-from stresskit.insar._arrays import Floats
-from stresskit.insar._observations import (
+from stresskit._types import Floats
+from stresskit.insar.internal import (
     Observations,
     Tables,
+    common_frame,
     is_gnss,
     named_tables,
     observe,
     ramp_kinds,
 )
-from stresskit.insar._points import common_frame
-from stresskit.plot._insar_maps import TOWARD, Lookup, limit_mm, mark_sources
+from stresskit.plot.internal import TOWARD, Lookup, limit_mm, mark_sources
 
 from ._live import Answer, Panel, Picture, button, column, row
 from ._sliders import slider

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import traitlets
 from matplotlib.patheffects import withStroke
-from numpy.typing import ArrayLike
 
 from stresskit import insar
-from stresskit.insar._arrays import Floats, as_coherence
-from stresskit.insar._raster import PixelSize, Raster, centered_grid_km, centered_raster
+from stresskit._types import ArrayLike, Floats
+from stresskit.insar import Raster
+from stresskit.insar.internal import PixelSize, as_coherence, centered_grid_km, centered_raster
 from stresskit.plot import insar as plot
-from stresskit.plot._insar_maps import map_transform
-from stresskit.plot._style import BLUE, GREY, INK
+from stresskit.plot.internal import BLUE, GREY, INK, map_transform
 
 from ._live import Answer, Panel, Picture, Pointer, row
 

@@ -24,6 +24,7 @@
 The next cell gets the answer from an `Answer` trait, or after ``self._worker.wait()``.
 """
 
+import contextvars
 import io
 import threading
 import time
@@ -238,9 +239,7 @@ class Worker:
         with self._changed:
             self._waiting = _Job(work, show, busy)
             self._changed.notify_all()
-            if self._thread is None:
-                self._thread = threading.Thread(target=self._run, name="widget", daemon=False)
-                self._thread.start()
+            self._running()
 
     def refine(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
         """For a job's `show`: follow its quick answer with a full one, once the controls rest."""
@@ -261,10 +260,21 @@ class Worker:
     def wait(self) -> None:
         """Return when all work is done and shown; at once if called by that work."""
         with self._changed:
-            while self._thread not in (None, threading.current_thread()):
+            while self._running() not in (None, threading.current_thread()):
                 self._awaited = True
                 self._changed.notify_all()
                 self._changed.wait(0.1)
+
+    def _running(self) -> threading.Thread | None:
+        """The thread that is at work. One that died is forgotten, or replaced if a job waits."""
+        if self._thread is None or not self._thread.is_alive():
+            self._thread = None
+            if self._waiting is not None:
+                # ipykernel 7.0.1 needs its context variables to send a widget's messages.
+                run = contextvars.copy_context().run
+                self._thread = threading.Thread(None, run, "widget", [self._run], daemon=False)
+                self._thread.start()
+        return self._thread
 
     def _run(self) -> None:
         while True:

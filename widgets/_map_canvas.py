@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from stresskit._geo import longitude_near
-from stresskit.plot._style import INK, VERMILION
+from stresskit.plot.internal import INK, VERMILION
 
 from ._map_paint import data_url, paint_land
 from ._map_view import Vertex, View

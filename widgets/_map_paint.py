@@ -11,10 +11,9 @@ from matplotlib.colors import to_hex
 from PIL import Image, ImageColor, ImageDraw
 
 from stresskit import datasets
-from stresskit._geo import Floats
+from stresskit._types import Floats
 from stresskit.mechanisms import Plane
-from stresskit.plot._beachballs import compressional_outlines
-from stresskit.plot._style import BLUE, INK, PALETTE
+from stresskit.plot.internal import BLUE, INK, PALETTE, compressional_outlines
 
 from ._live import png_bytes
 from ._map_view import Vertex, View

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from stresskit._geo import Floats, continuous_longitude
+from stresskit._geo import continuous_longitude
+from stresskit._types import ArrayLike, Floats
 
 Vertex = tuple[float, float]
 

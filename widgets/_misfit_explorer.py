@@ -15,11 +15,19 @@ from matplotlib.path import Path
 import stresskit as sk
 from stresskit._checks import check_number
 from stresskit.mechanisms import Axis, Plane, auxiliary_plane, normal_and_slip, ptb_axes
-from stresskit.plot._stereonet import project, region_outlines
-from stresskit.plot._style import GREY, INK, ORANGE, PURPLE, SKY, VERMILION
-from stresskit.stress._faults import Faults
-from stresskit.stress._misfit import plane_misfits
-from stresskit.stress._tensor import StressTensor
+from stresskit.plot.internal import (
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    project,
+    region_outlines,
+)
+from stresskit.stress import StressTensor
+from stresskit.stress.internal import Faults
+from stresskit.stress.rotation import plane_misfits
 
 from ._live import Panel, Picture, column, row
 from ._selection import script

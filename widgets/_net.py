@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stresskit import plot
-from stresskit.plot._stereonet import project
-from stresskit.plot._style import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS
-from stresskit.stress._tensor import AXIS_NAMES, StressTensor
+from stresskit.plot.internal import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, project
+from stresskit.stress import StressTensor
+from stresskit.stress.internal import AXIS_NAMES
 
 _MOST_EVENTS = 1000  # more would hide the net
 

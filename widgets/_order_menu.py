@@ -6,7 +6,7 @@ import ipywidgets
 import pandas as pd
 
 from stresskit.segmentation import Profile
-from stresskit.segmentation._ordering import ordering
+from stresskit.segmentation.internal import ordering
 
 _USUAL = {
     "time": "time",

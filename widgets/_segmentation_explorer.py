@@ -9,11 +9,11 @@ import pandas as pd
 import traitlets
 
 import stresskit as sk
-from stresskit.plot._style import group_color
+from stresskit.plot.internal import group_color
 from stresskit.segmentation import CumulativeMisfit, Profile, Segmentation
-from stresskit.segmentation._ordering import Ordering, column_or_profile, ordering
-from stresskit.stress._faults import FEWEST_EVENTS, Faults, event_weights
-from stresskit.stress._tensor import StressTensor, axis_text
+from stresskit.segmentation.internal import Ordering, column_or_profile, ordering
+from stresskit.stress import StressTensor
+from stresskit.stress.internal import FEWEST_EVENTS, Faults, axis_text, event_weights
 
 from ._curve_editor import CurveEditor
 from ._live import Answer, Panel, Worker, button, column, row

@@ -6,14 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
 from stresskit._checks import check_number
-from stresskit._geo import Floats
+from stresskit._types import Floats, Mask
 
 from ._map_view import Vertex
-
-Mask = NDArray[np.bool_]
 
 
 def optional_numbers(catalog: pd.DataFrame, column: str) -> Floats:

@@ -9,9 +9,9 @@ import pandas as pd
 import traitlets
 
 import stresskit as sk
-from stresskit.mechanisms._planes import catalog_planes, has_mechanism
+from stresskit.mechanisms.internal import catalog_planes, has_mechanism
 from stresskit.stress import Inversion
-from stresskit.stress._faults import FEWEST_EVENTS
+from stresskit.stress.internal import FEWEST_EVENTS
 
 from ._live import Answer, Panel, Picture, button, column, error_text, row
 from ._map_selector import MapSelector

@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from stresskit.mechanisms import Axis, Plane
-from stresskit.plot._stereonet import project, region_outlines, stress_axes
-from stresskit.plot._style import AXIS_COLORS, GREY, INK
+from stresskit.plot import stress_axes
+from stresskit.plot.internal import AXIS_COLORS, GREY, INK, project, region_outlines
 from stresskit.stress import ConfidenceRegion, Inversion, LinearInversion
-from stresskit.stress._tensor import AXIS_NAMES, axis_text
+from stresskit.stress.internal import AXIS_NAMES, axis_text
 
 from ._net import draw_axes, draw_other_axes, draw_pt_axes
 from ._text import badge, caption, table_html

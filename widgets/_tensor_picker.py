@@ -12,9 +12,10 @@ from scipy.spatial.transform import Rotation
 
 from stresskit import datasets
 from stresskit.mechanisms import Axis
-from stresskit.mechanisms._planes import catalog_planes, has_mechanism
-from stresskit.plot._stereonet import project, unproject
-from stresskit.stress._tensor import AXIS_NAMES, StressTensor, check_stress, tensor_from_axes
+from stresskit.mechanisms.internal import catalog_planes, has_mechanism
+from stresskit.plot.internal import project, unproject
+from stresskit.stress import StressTensor
+from stresskit.stress.internal import AXIS_NAMES, check_stress, tensor_from_axes
 
 from ._live import Panel, Picture, Pointer, column, row
 from ._net import draw_axes, draw_pt_axes, draw_pt_key, net_axes

@@ -12,11 +12,9 @@ import ipywidgets
 import pandas as pd
 import traitlets
 
-from stresskit.io._formats import CATALOG_FORMATS
-from stresskit.io._mechanism import FRAMES
-from stresskit.io._read import read_with_format
-from stresskit.io._text import check_size
-from stresskit.io._times import DATE_ORDERS
+from stresskit.io.catalogs import CATALOG_FORMATS, FRAMES, read_with_format
+from stresskit.io.internal import check_size
+from stresskit.io.tables import DATE_ORDERS
 
 from ._live import Panel, column, row
 from ._text import table_html, value_text

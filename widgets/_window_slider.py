@@ -8,8 +8,8 @@ import pandas as pd
 import traitlets
 
 from stresskit._checks import check_count, require_columns
-from stresskit.segmentation import Profile
-from stresskit.segmentation._ordering import Ordering, column_or_profile, order_events, ordering
+from stresskit.segmentation import Profile, order_events
+from stresskit.segmentation.internal import Ordering, column_or_profile, ordering
 
 from ._live import Panel, button, row
 from ._order_menu import OrderMenu, can_order, usual_orders

@@ -9,8 +9,8 @@ import traitlets
 from stresskit import relocation as dd
 from stresskit._checks import check_number, resolve_seed
 from stresskit._geo import LocalFrame
-from stresskit.plot._style import BLUE, GREY, INK, VERMILION
-from stresskit.plot.relocation import _Views
+from stresskit.plot.internal import BLUE, GREY, INK, VERMILION
+from stresskit.plot.relocation import Views
 
 from ._live import Answer, Panel, Picture, column, row
 from ._sliders import log_slider, slider
@@ -54,7 +54,7 @@ class RelocationExplorer(Panel):
         self._truth = dd.simulate_fault(
             80, strike=_STRIKE, dip=70, length_km=3, width_km=2.5, seed=self._seed
         )
-        self._views = _Views(LocalFrame(0.0, 0.0), _STRIKE)
+        self._views = Views(LocalFrame(0.0, 0.0), _STRIKE)
         self._picture = Picture(930, 300, alt="The network, and the events in map and section")
         self._score = ipywidgets.HTML()
         self._draw_frame()

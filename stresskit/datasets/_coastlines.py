@@ -3,15 +3,15 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._checks import check_choice
+from .._types import Floats
 from ._download import BUNDLED
 
 
 def coastlines(
     region: tuple[float, float, float, float] = (-180, 180, -90, 90), *, scale: str = "50m"
-) -> list[NDArray[np.float64]]:
+) -> list[Floats]:
     """Lines of (longitude, latitude) that reach into `region`: west, east, south, north.
 
     Longitudes come written as the region's are, so (170, 215, 48, 62) gives the Aleutians in one
@@ -32,7 +32,7 @@ def coastlines(
 @cache
 def _all_lines(
     scale: str,
-) -> tuple[list[NDArray[np.float64]], NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[list[Floats], Floats, Floats]:
     """The lines, and the corners of each one's bounding box."""
     with np.load(BUNDLED / "coastlines.npz") as stored:
         points = np.cumsum(stored[f"steps_{scale}"].T, axis=0) / 100

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._progress import progress
 from ..io import read_catalog
-from ..io._text import warn
+from ..io.internal import warn
 from ._download import DataUnavailableError, download
 
 _URL = "https://www.ldeo.columbia.edu/~gcmt/projects/CMT/catalog"

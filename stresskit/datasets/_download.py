@@ -43,9 +43,13 @@ def download(url: str, name: str, sha256: str | None) -> Path:
 
     target = download_folder() / name
     try:
-        if os.environ.get("STRESSKIT_OFFLINE") and not target.is_file():
+        if not os.environ.get("STRESSKIT_OFFLINE"):
+            return Path(pooch.retrieve(url, sha256, fname=target.name, path=target.parent))
+        if not target.is_file():
             raise OSError("STRESSKIT_OFFLINE is set")
-        return Path(pooch.retrieve(url, sha256, fname=target.name, path=target.parent))
+        if sha256 not in (None, pooch.file_hash(str(target))):
+            raise OSError(f"STRESSKIT_OFFLINE is set, and {target} has the wrong hash")
+        return target
     except (OSError, ValueError) as error:
         raise DataUnavailableError(
             f"{name} is not on this machine and could not be downloaded from {url} ({error}). "

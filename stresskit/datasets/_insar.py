@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..insar._geometry import SENTINEL1, line_of_sight
-from ..insar._points import GNSS_COLUMNS, UNIT_COLUMNS, error_column, to_points
-from ..insar._raster import Raster, phase_to_displacement
+from ..insar import SENTINEL1, Raster, line_of_sight, phase_to_displacement, to_points
+from ..insar.internal import GNSS_COLUMNS, UNIT_COLUMNS, error_column
 from ..io.insar import read_gamma, read_points, read_raster
 from ._download import fetch_folder
 
 
 class ImagePair(NamedTuple):
+    """Two complex radar images of the same ground, pixel for pixel."""
+
     reference: np.ndarray
     secondary: np.ndarray
 

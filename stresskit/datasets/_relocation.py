@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._display import Displayed
 from ..io import hypodd
-from ..io._hypodd_control import read_hypodd_control, read_ph2dt_control
+from ..io.hypodd.internal import read_hypodd_control, read_ph2dt_control
 from ..relocation import VelocityModel
 from ._download import fetch_folder
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from .._display import Displayed
 from .._geo import LocalFrame
-from ..mechanisms._axes import Floats
+from .._types import Floats
 from ..relocation import VelocityModel, simulate_fault, simulate_network, travel_times
 from ._scenes_waves import simulate_stream
 
@@ -41,7 +41,7 @@ _FAULT_COLUMNS = [
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Scene(Displayed):
+class SimulatedStudy(Displayed):
     """A simulated study: what a network would have recorded, and the truth behind it.
 
     `catalog` holds the events as the network mislocated them, and `truth` where they were, row for
@@ -73,7 +73,7 @@ class Scene(Displayed):
         }
 
 
-def simulated_uturuncu(*, seed: int | None = 0) -> Scene:
+def simulated_uturuncu(*, seed: int | None = 0) -> SimulatedStudy:
     """592 simulated earthquakes and 70 blasts at Uturuncu volcano, seen by 33 stations.
 
     The counts, b-value, depths and stations' spread follow chapter 2 of Hutchinson (2015). Twelve
@@ -152,7 +152,7 @@ def _scattered(east: Floats, north: Floats, below_surface: Any, source: str) -> 
     return pd.DataFrame({**place, "depth_km": depth, "source": source, "likeness": 0.0})
 
 
-def simulated_minto(*, seed: int | None = 0) -> Scene:
+def simulated_minto(*, seed: int | None = 0) -> SimulatedStudy:
     """The Minto Flats aftershock sequences of 1990, 1995 and 2014, simulated.
 
     Faults, counts, location errors and the velocity model follow chapter 3 of Hutchinson (2015);
@@ -251,7 +251,7 @@ def _observe(
     errors: Floats,
     parameters: dict[str, float],
     random: Random,
-) -> Scene:
+) -> SimulatedStudy:
     """Pick each P ray with its `chance`, and two in three of their S waves."""
     slower = random.normal(1, _PATH_ERROR, len(stations))[rays["station"].cat.codes]
     rays = rays.assign(travel_time_s=rays["travel_time_s"] * slower)
@@ -269,7 +269,9 @@ def _observe(
     picks["travel_time_s"] = (picks["time"] - origin).dt.total_seconds()
     picks = picks.astype({"station": str}).sort_values(["event_id", "station"], ignore_index=True)
     truth, seed = truth.drop(columns="likeness"), int(random.integers(2**32))
-    return Scene(catalog, truth, faults, stations, model, picks, parameters, arrivals, seed)
+    return SimulatedStudy(
+        catalog, truth, faults, stations, model, picks, parameters, arrivals, seed
+    )
 
 
 def _mislocated(truth: pd.DataFrame, errors: Floats, top: float, random: Random) -> pd.DataFrame:

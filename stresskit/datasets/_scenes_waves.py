@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import fft
 
 from .._optional import require
-from ..mechanisms._axes import Floats
+from .._types import Floats
 
 _RATE_HZ = 100.0
 _BEFORE_S, _AFTER_S = 3.0, 4.0

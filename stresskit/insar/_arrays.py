@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._checks import check_count, check_number
+from .._types import ArrayLike
 
-Floats = NDArray[np.float64]
 Window = int | tuple[int, int]
 
 

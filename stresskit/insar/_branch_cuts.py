@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
+from .._types import Indices, Mask
 from ._flow import corner_charges, corner_holes
 
 
-def place_cuts(jumps: NDArray[np.int16], valid: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def place_cuts(jumps: NDArray[np.int16], valid: Mask) -> Mask:
     """The links that integration must not cross.
 
     Each residue is a site, and so is each patch of no-data, with the net charge around it.
@@ -24,10 +25,10 @@ def place_cuts(jumps: NDArray[np.int16], valid: NDArray[np.bool_]) -> NDArray[np
 
 @kernel()
 def _grow_trees(
-    starts: NDArray[np.intp],
+    starts: Indices,
     site: NDArray[np.int32],
     net: NDArray[np.int64],
-    cut: NDArray[np.bool_],
+    cut: Mask,
 ) -> None:
     """Search ever larger boxes about a tree's sites, joining each site met, until it is neutral."""
     tree_of = np.zeros(len(net), np.int64)
@@ -77,7 +78,7 @@ def _on_ring(row: int, column: int, reach: int, step: int) -> tuple[int, int]:
 
 
 @kernel()
-def _draw_cut(cut: NDArray[np.bool_], row: int, column: int, to_row: int, to_column: int) -> None:
+def _draw_cut(cut: Mask, row: int, column: int, to_row: int, to_column: int) -> None:
     """Mark the staircase of links that follows the line between two corners."""
     tall, wide = abs(to_row - row), abs(to_column - column)
     while row != to_row or column != to_column:

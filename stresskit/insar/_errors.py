@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import check_choice, check_number
 from .._display import Displayed
-from ._arrays import Floats, as_coherence
+from .._types import ArrayLike, Floats
+from ._arrays import as_coherence
 from ._geometry import Geometry
 
 

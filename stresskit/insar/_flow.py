@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from .._compile import kernel
+from .._types import Indices, Mask
 
 TWO_PI = 2 * np.pi
 CLOSED = -1  # the cost of a link that no cut may take
@@ -25,7 +26,7 @@ def corner_charges(jumps: NDArray[np.int16]) -> NDArray[np.int16]:
     return charge
 
 
-def corner_holes(valid: NDArray[np.bool_]) -> NDArray[np.int32]:
+def corner_holes(valid: Mask) -> NDArray[np.int32]:
     """The patch of no-data that each corner touches: 0 for none, 1 for the image's outside."""
     labels, _ = ndimage.label(np.pad(~valid, 1, constant_values=True), np.ones((3, 3)))
     holes = np.maximum(labels[1:, 1:], labels[1:, :-1])
@@ -55,10 +56,10 @@ def _link(corner: int, way: int, width: int) -> tuple[int, int, int]:
 
 @kernel()
 def drain(
-    starts: NDArray[np.intp],
+    starts: Indices,
     limit: int,
     charge: NDArray[np.int16],
-    outside: NDArray[np.bool_],
+    outside: Mask,
     cost: NDArray[np.int16],
     flow: NDArray[np.int16],
     potential: NDArray[np.int32],
@@ -125,7 +126,7 @@ def drain(
 
 @kernel()
 def integrate(
-    jumps: NDArray[np.int16], barred: NDArray[np.bool_], first: int
+    jumps: NDArray[np.int16], barred: Mask, first: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """Sum the jumps from pixel `first`; return each pixel's cycles and the number of its region.
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._checks import check_number
 from .._display import Displayed
-from ._arrays import Floats, as_array, check_positive
+from .._types import ArrayLike, Floats
+from ._arrays import as_array, check_positive
 
 _WGS84_AXES_M = 6_378_137.0, 6_356_752.3142
 

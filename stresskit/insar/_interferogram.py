@@ -3,15 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import fft, ndimage, optimize
 
 from .._checks import check_count, check_number
+from .._types import ArrayLike, Mask, Singles
 from ._arrays import Window, as_image, complex_image, real_map, window_shape
 from ._patches import filter_patches, smooth_spectra
 
 
-def has_data(image: NDArray[Any]) -> NDArray[np.bool_]:
+def has_data(image: NDArray[Any]) -> Mask:
     return np.isfinite(image) & (image != 0) if np.iscomplexobj(image) else np.isfinite(image)
 
 
@@ -122,7 +123,7 @@ def goldstein_filter(
     valid = has_data(image)
     scale = np.abs(image[valid]).mean() if valid.any() else 1
 
-    def gain(power: NDArray[np.float32], strip: int) -> NDArray[np.float32]:
+    def gain(power: Singles, strip: int) -> Singles:
         smooth = smooth_spectra(np.sqrt(power))
         return (smooth / (smooth.max(axis=(1, 2), keepdims=True) + 1e-30)) ** alpha
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._progress import progress
 from .._threads import blocks
+from .._types import Indices, Mask, Singles
 from ._flow import BUCKETS, CLOSED, corner_charges, corner_holes, drain
 from ._patches import filter_patches, smooth_spectra
 
@@ -19,9 +20,7 @@ _SIGNAL_SHARE = 0.25  # of the amplitude; pure noise keeps far less
 _LEAST_COHERENCE = 0.15
 
 
-def denoise(
-    phase: NDArray[np.float32], weight: NDArray[np.float32], residues: NDArray[np.int8]
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+def denoise(phase: Singles, weight: Singles, residues: NDArray[np.int8]) -> tuple[Singles, Singles]:
     """Phase and amplitude after a Wiener filter fitted to each patch.
 
     Fringes fill few frequencies, however steep they are, so the median power is that of the
@@ -29,7 +28,7 @@ def denoise(
     """
     doubt = np.minimum(_residues_by_patch(residues) / _RESIDUES_OF_NOISE, 1).astype(np.float32)
 
-    def gain(power: NDArray[np.float32], strip: int) -> NDArray[np.float32]:
+    def gain(power: Singles, strip: int) -> Singles:
         some = np.sort(power.reshape(len(power), -1)[:, ::3])
         floor = _NOISE_MARGIN / 0.693 * some[:, some.shape[1] // 2] * doubt[strip]
         return np.maximum(1 - floor[:, None, None] / (smooth_spectra(power) + 1e-20), _LEAST_GAIN)
@@ -40,7 +39,7 @@ def denoise(
     return np.angle(signal), np.abs(signal)
 
 
-def _residues_by_patch(residues: NDArray[np.int8]) -> NDArray[np.intp]:
+def _residues_by_patch(residues: NDArray[np.int8]) -> Indices:
     half = _PATCH // 2
     rows, columns = (-(-(size + 1) // half) + 2 for size in residues.shape)
     row, column = np.nonzero(residues)
@@ -49,7 +48,7 @@ def _residues_by_patch(residues: NDArray[np.int8]) -> NDArray[np.intp]:
     return count[1:, 1:] + count[1:, :-1] + count[:-1, 1:] + count[:-1, :-1]
 
 
-def trusted(amplitude: NDArray[np.float32], weight: NDArray[np.float32]) -> NDArray[np.bool_]:
+def trusted(amplitude: Singles, weight: Singles) -> Mask:
     """Where the filter found fringes and the coherence is not negligible."""
     found = _box_sum(amplitude - np.float32(_SIGNAL_SHARE) * weight, 2) > 0
     return found & (_box_sum(weight - np.float32(_LEAST_COHERENCE) * (weight > 0), 1) > 0)
@@ -67,7 +66,7 @@ def _box_sum(image: NDArray[np.floating], reach: int) -> NDArray[np.floating]:
 
 
 def cheapest_flow(
-    jumps: NDArray[np.int16], cost: NDArray[np.int16], valid: NDArray[np.bool_]
+    jumps: NDArray[np.int16], cost: NDArray[np.int16], valid: Mask
 ) -> NDArray[np.int16]:
     """What to add to `jumps` to make them consistent at least cost (Costantini 1998)."""
     charge = corner_charges(jumps * (cost[..., 0] != CLOSED)).ravel()
@@ -89,9 +88,9 @@ def cheapest_flow(
 @kernel()
 def link_costs(
     jumps: NDArray[np.int16],
-    phase: NDArray[np.float32],
-    amplitude: NDArray[np.float32],
-    valid: NDArray[np.bool_],
+    phase: Singles,
+    amplitude: Singles,
+    valid: Mask,
 ) -> NDArray[np.int16]:
     """How much one more cycle, or one fewer, raises the weighted square of each step in phase.
 

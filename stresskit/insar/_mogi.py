@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._checks import check_number
 from .._compile import kernel
-from ._arrays import Floats, check_positive
+from .._types import ArrayLike, Floats
+from ._arrays import check_positive
 
 
 @dataclass(frozen=True, kw_only=True)

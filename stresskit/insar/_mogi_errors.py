@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import linalg
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
@@ -13,7 +12,7 @@ from .._checks import check_level
 from .._display import Displayed
 from .._optional import require
 from .._progress import progress
-from ._arrays import Floats
+from .._types import Floats, Indices
 from ._mogi_search import Problem
 from ._observations import Observations
 
@@ -77,7 +76,7 @@ def _correlated_noise(
     return best
 
 
-def _in_pairs(place: Floats) -> NDArray[np.intp]:
+def _in_pairs(place: Floats) -> Indices:
     """A sample of points, half of them the neighbours of others, to show short distances too."""
     order = np.random.default_rng(0).permutation(place.shape[1])
     if len(order) <= _NOISE_POINTS:

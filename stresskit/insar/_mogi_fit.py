@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._checks import check_choice, check_count, resolve_seed
+from .._checks import check_choice, check_count, check_repeats, resolve_seed
 from .._display import Displayed, with_error
 from .._geo import LocalFrame
-from ._arrays import Floats
+from .._types import Floats
 from ._mogi import PARAMETERS, MogiSource, mogi_displacement, strength
 from ._mogi_errors import MogiPosterior, linear_covariance, run_walkers
 from ._mogi_search import Problem, find_centers
@@ -88,7 +88,7 @@ class MogiFit(Displayed):
 
     def sample(self, *, steps: int = 800, seed: int | None = None) -> MogiPosterior:
         """Sample the posterior with emcee, under the same noise as `covariance` assumes."""
-        steps, seed = check_count("steps", steps, 20), resolve_seed(seed)
+        steps, seed = check_repeats("steps", steps, 20), resolve_seed(seed)
         units = _units(self.poisson, len(self.sources))
         best = self.table[PARAMETERS].to_numpy() / units.reshape(-1, 4)
         covariance = self.covariance.to_numpy() / np.outer(units, units)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from .._progress import progress
-from ._arrays import Floats
+from .._types import Floats
 from ._mogi import responses
 from ._observations import Observations
 

@@ -6,11 +6,10 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._checks import check_choice, numeric_column, reject_rows, require_columns
 from .._geo import LocalFrame
-from ._arrays import Floats
+from .._types import Floats, Mask
 from ._mogi import Sources, mogi_displacement
 from ._points import GNSS_COLUMNS, UNIT_COLUMNS, error_column, positions_km
 
@@ -43,7 +42,7 @@ class Observations:
         ramp = np.linalg.lstsq((basis * self.scale).T, (self.motion - model) * self.scale)[0]
         return model, self.motion - model - ramp @ basis, np.pad(ramp, (0, 3 - len(ramp)))
 
-    def subset(self, chosen: NDArray[np.bool_], chance: Floats) -> Self:
+    def subset(self, chosen: Mask, chance: Floats) -> Self:
         """Some observations, weighted to stand for all."""
         return replace(
             self,

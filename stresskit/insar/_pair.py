@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from .._checks import check_number
 from .._display import Displayed
-from ._arrays import Floats, Window, check_positive, complex_image, real_map, window_shape
+from .._types import ArrayLike, Floats
+from ._arrays import Window, check_positive, complex_image, real_map, window_shape
 from ._geometry import Geometry
 from ._interferogram import coherence, has_data, interferogram, multilook
 from ._raster import phase_to_displacement

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number, numeric_column, require_columns
 from .._geo import LocalFrame, continuous_longitude
-from ._arrays import Floats, as_image, real_map
+from .._types import ArrayLike, Floats, Indices
+from ._arrays import as_image, real_map
 from ._raster import PixelSize, Raster, pixel_positions
 
 UNIT_COLUMNS = ["unit_east", "unit_north", "unit_up"]
@@ -119,11 +119,11 @@ def quadtree(
 
 def _split_cells(
     place: Floats, values: Floats, limit: int, tolerance: float
-) -> list[tuple[NDArray[np.intp], float]]:
+) -> list[tuple[Indices, float]]:
     """The members and the side of each leaf."""
-    leaves: list[tuple[float, int, NDArray[np.intp], Floats, float]] = []
+    leaves: list[tuple[float, int, Indices, Floats, float]] = []
 
-    def add(members: NDArray[np.intp], center: Floats, size: float) -> None:
+    def add(members: Indices, center: Floats, size: float) -> None:
         variance = values[members].var()
         # The least size ends the splitting of points that coincide.
         divisible = len(members) >= _FULL_CELL and variance > tolerance**2 and size > 1e-6

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Self, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._checks import check_choice, check_number
 from .._display import Displayed
 from .._geo import LocalFrame
-from ._arrays import Floats, as_array, as_image, check_positive
+from .._types import ArrayLike, Floats
+from ._arrays import as_array, as_image, check_positive
 
 PixelSize = float | tuple[float, float]
 

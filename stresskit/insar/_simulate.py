@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import fft
 
 from .._checks import check_number, resolve_seed
-from ._arrays import Floats, as_coherence, as_image, complex_image
+from .._types import ArrayLike, Floats
+from ._arrays import as_coherence, as_image, complex_image
 from ._geometry import Geometry
 from ._interferogram import phasor
 from ._mogi import Sources, mogi_displacement

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from .._checks import check_choice, check_count
 from .._display import Displayed
+from .._types import ArrayLike, Mask, Singles
 from ._arrays import as_coherence, as_image
 from ._branch_cuts import place_cuts
 from ._flow import TWO_PI, corner_charges, integrate, link_sides
@@ -31,7 +32,7 @@ class Unwrapped(Displayed):
     phase: NDArray[np.floating]
     components: NDArray[np.int32]
     residues: NDArray[np.int8]
-    cuts: NDArray[np.float32]
+    cuts: Singles
     method: str
 
     def _summary(self) -> dict[str, str]:
@@ -103,9 +104,9 @@ def unwrap(
 def _min_cost(
     phase: NDArray[Any],
     coherence: NDArray[Any],
-    valid: NDArray[np.bool_],
+    valid: Mask,
     charges: NDArray[np.int8],
-) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]]:
+) -> tuple[Singles, NDArray[np.int32], NDArray[np.int32]]:
     """The denoised phase, its cycles, and its regions. Arrays go early, to spare memory."""
     weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
     surface, amplitude = denoise(_wrapped(phase, valid), weight, charges)
@@ -128,7 +129,7 @@ def _min_cost(
     return surface, _integrated(jumps, bridged, False)[0], _regions(tied, valid)
 
 
-def _regions(tied: NDArray[np.bool_], valid: NDArray[np.bool_]) -> NDArray[np.int32]:
+def _regions(tied: Mask, valid: Mask) -> NDArray[np.int32]:
     """Connected ground, where a thread of one or two pixels through noise is no connection."""
     core = tied & ~_spread(valid & ~tied)
     regions = ndimage.label(core)[0]
@@ -144,18 +145,18 @@ def _spread(image: NDArray[Any]) -> NDArray[Any]:
     return result
 
 
-def _phase_and_mask(phase: ArrayLike) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+def _phase_and_mask(phase: ArrayLike) -> tuple[NDArray[Any], Mask]:
     image = as_image("phase", phase)
     return np.angle(image) if np.iscomplexobj(image) else image, has_data(image)
 
 
-def _wrapped(phase: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.float32]:
+def _wrapped(phase: NDArray[Any], valid: Mask) -> Singles:
     filled = np.where(valid, phase, 0)
     filled -= TWO_PI * np.rint(filled / TWO_PI)
     return filled.astype(np.float32, copy=False)
 
 
-def _jumps(phase: NDArray[np.float32]) -> NDArray[np.int16]:
+def _jumps(phase: Singles) -> NDArray[np.int16]:
     """The cycles that bring each step between neighbours within half a cycle."""
     jumps = np.zeros((phase.shape[0] + 1, phase.shape[1] + 1, 2), np.int16)
     for index, ahead, behind in link_sides(phase):
@@ -163,13 +164,13 @@ def _jumps(phase: NDArray[np.float32]) -> NDArray[np.int16]:
     return jumps
 
 
-def _residues(jumps: NDArray[np.int16], valid: NDArray[np.bool_]) -> NDArray[np.int8]:
+def _residues(jumps: NDArray[np.int16], valid: Mask) -> NDArray[np.int8]:
     complete = valid[1:, 1:] & valid[1:, :-1] & valid[:-1, 1:] & valid[:-1, :-1]
     return corner_charges(jumps)[1:-1, 1:-1].astype(np.int8) * complete
 
 
 def _integrated(
-    jumps: NDArray[np.int16], valid: NDArray[np.bool_], cut: NDArray[np.bool_] | bool
+    jumps: NDArray[np.int16], valid: Mask, cut: Mask | bool
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     barred = np.zeros(jumps.shape, bool) | cut
     for index, ahead, behind in link_sides(valid):
@@ -187,14 +188,14 @@ def _numbered(regions: NDArray[np.int32], min_pixels: int) -> NDArray[np.int32]:
     return number[regions]
 
 
-def _breaks(phase: NDArray[Any]) -> NDArray[np.bool_]:
+def _breaks(phase: NDArray[Any]) -> Mask:
     cut = np.zeros((phase.shape[0] + 1, phase.shape[1] + 1, 2), bool)
     for index, ahead, behind in link_sides(phase):
         cut[index] = np.abs(ahead - behind) > np.pi
     return cut
 
 
-def _lines(cut: NDArray[np.bool_]) -> NDArray[np.float32]:
+def _lines(cut: Mask) -> Singles:
     row, column, kind = np.unravel_index(np.flatnonzero(cut), cut.shape)
     ends = np.stack([column, row, column + kind, row + 1 - kind], axis=-1, dtype=np.float32)
     return ends.reshape(-1, 2, 2) - 0.5

@@ -22,7 +22,7 @@ MAX_BYTES = 500_000_000
 _CHUNK = 1 << 22
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from .._display import Displayed
-
-Floats = NDArray[np.float64]
+from .._types import ArrayLike, Floats
 
 # A component of a unit vector that is this small is rounding error.
 ROUNDING = 1e-12

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._checks import check_count, check_number
-from ._axes import Floats
+from .._checks import check_count, check_number, check_repeats
+from .._types import Floats
 from ._picks import Readings, column_or
 from ._planes import Plane, plane_from_vectors
 from ._polarity_search import Accepted, accept, fewest_wrong
@@ -39,7 +39,7 @@ class Search:
 
     def __post_init__(self) -> None:
         check_number("step", self.step, 1, 30)
-        check_count("trials", self.trials, 1)
+        check_repeats("trials", self.trials, 1)
         check_number("takeoff_error", self.takeoff_error, 0, 90)
         check_number("azimuth_error", self.azimuth_error, 0, 90)
         check_number("wrong_fraction", self.wrong_fraction, 0, 0.5)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._checks import numeric_column, reject_rows, resolve_seed
 from .._threads import thread_map
+from .._types import Indices
 from ._event_fit import RESULT_COLUMNS, Search
 from ._picks import Readings, require_picks
 
@@ -84,7 +84,7 @@ def fit_first_motions(
     return pd.concat([described, fitted.astype(types)], axis=1)
 
 
-def _describe_events(picks: pd.DataFrame, event: NDArray[np.intp]) -> pd.DataFrame:
+def _describe_events(picks: pd.DataFrame, event: Indices) -> pd.DataFrame:
     """The columns that have one value for each event, such as its time and place."""
     others = picks.drop(columns=[*_LEFT_BEHIND, *RESULT_COLUMNS], errors="ignore")
     varies = (others.astype(str).where(others.notna()).groupby(event).nunique() > 1).any()

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .._compile import kernel
-from ._axes import Floats
+from .._types import Floats
 
 Flag = bool | np.bool_  # numba would compile a function anew for each literal True or False
 

@@ -1,9 +1,9 @@
 """Moment tensors, as 3 × 3 arrays in north, east, down."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ._axes import Floats, finite_array
+from .._types import ArrayLike, Floats, Mask
+from ._axes import finite_array
 from ._planes import Plane, normal_and_slip, plane_from_vectors
 
 
@@ -31,7 +31,7 @@ def _six(components: ArrayLike) -> Floats:
     return array
 
 
-def is_isotropic(tensor: Floats) -> NDArray[np.bool_]:
+def is_isotropic(tensor: Floats) -> Mask:
     """Which tensors have no deviatoric part, and so no mechanism."""
     pressure = np.trace(tensor, axis1=-2, axis2=-1)[..., None, None] / 3
     deviatoric = np.abs(tensor - pressure * np.eye(3)).max(axis=(-2, -1))

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._checks import numeric_column, reject_rows, require_columns
-from ._axes import Axis, Floats, finite_array
+from .._types import ArrayLike, Floats, Indices, Mask
+from ._axes import Axis, finite_array
 from ._planes import normal_and_slip
 
 PICKS = "table of picks"
@@ -71,7 +72,7 @@ def column_or(table: pd.DataFrame, column: str, default: float, low: float, high
 class Readings(NamedTuple):
     """The picks that count: those with a polarity and a weight. `row` is their position."""
 
-    row: NDArray[np.intp]
+    row: Indices
     azimuth: Floats
     takeoff: Floats
     sign: Floats
@@ -96,10 +97,10 @@ class Readings(NamedTuple):
             raise ValueError(f"The picks belong to {count} events; select the rows of one event_id")
         return readings
 
-    def take(self, positions: NDArray[np.intp]) -> Self:
+    def take(self, positions: Indices) -> Self:
         return type(self)(*(values[positions] for values in self))  # type: ignore[arg-type]
 
-    def wrong(self, plane: tuple[float, float, float]) -> NDArray[np.bool_]:
+    def wrong(self, plane: tuple[float, float, float]) -> Mask:
         """Which polarities the mechanism contradicts. One on a nodal plane is not wrong."""
         return self.sign * p_radiation(*plane, self.azimuth, self.takeoff) < -1e-9
 

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._checks import numeric_column, require_columns
-from ._axes import Axis, Floats, compass, finite_array, unit, without_rounding
+from .._types import ArrayLike, Floats, Mask
+from ._axes import Axis, compass, finite_array, unit, without_rounding
 
 
 class Plane(NamedTuple):
@@ -36,7 +37,7 @@ def catalog_planes(catalog: pd.DataFrame) -> Plane:
     )
 
 
-def has_mechanism(catalog: pd.DataFrame) -> NDArray[np.bool_]:
+def has_mechanism(catalog: pd.DataFrame) -> Mask:
     """False for the only rows that may lack one: those of weight 0, as a failed fit leaves them."""
     require_columns(catalog, Plane._fields)
     if "weight" not in catalog:

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from ._axes import Floats
+from .._types import Floats, Singles
 
-Singles = NDArray[np.float32]
 Counts = NDArray[np.int32]
 
 _WHOLE = 2**30  # shares are tallied as whole numbers, whose sums do not depend on their order

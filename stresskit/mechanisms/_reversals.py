@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import reject_rows, require_columns
+from .._times import time_column
 from ._picks import checked_polarities, require_picks, station_names
 
 _TABLE = "table of reversals"
@@ -44,12 +45,11 @@ def correct_reversals(picks: pd.DataFrame, reversals: pd.DataFrame) -> pd.DataFr
 
 def _times(table: pd.DataFrame, column: str) -> pd.Series:
     """UTC times, indexed by position. Day-first and month-first dates are refused, not guessed."""
-    values = table[column].reset_index(drop=True)
+    values = table[column]
     if not pd.api.types.is_datetime64_any_dtype(values):
         # HASH's lists write 19940121, and 0 for an open end; beside a blank, these become floats.
         text = values.astype("string").str.strip().str.removesuffix(".0")
         values = text.mask(text.isin(["", "0"]))
-    times = pd.to_datetime(values, utc=True, format="ISO8601", errors="coerce")
-    bad = (times.isna() & values.notna()).to_numpy()
-    reject_rows(table, column, bad, "a time with the year first, such as 1994-01-21")
-    return times.dt.as_unit("us")
+    return (
+        time_column(values.to_frame(), column, blanks=True).dt.as_unit("us").reset_index(drop=True)
+    )

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._axes import Floats
+from .._types import Floats, Mask
 from ._planes import Plane, plane_from_vectors
 from ._polarity_search import Accepted
 
@@ -47,7 +46,7 @@ def solutions(cloud: Accepted) -> tuple[Solution, Solution | None]:
     return (best, rival) if best.probability >= rival.probability else (rival, best)
 
 
-def _densest(cloud: Accepted, total: float) -> tuple[Solution, NDArray[np.bool_]]:
+def _densest(cloud: Accepted, total: float) -> tuple[Solution, Mask]:
     """Mean shift from the densest spot. Also returns which mechanisms are near the answer."""
     scouts = cloud.sample(_SCOUTS)
     start = np.argmax(_near(scouts, scouts.tension.T, scouts.pressure.T).sum(axis=0))
@@ -67,7 +66,7 @@ def _densest(cloud: Accepted, total: float) -> tuple[Solution, NDArray[np.bool_]
     return Solution(tension, pressure, float(cloud.votes @ near / total)), near
 
 
-def _near(cloud: Accepted, tension: Floats, pressure: Floats) -> NDArray[np.bool_]:
+def _near(cloud: Accepted, tension: Floats, pressure: Floats) -> Mask:
     return _align(cloud, tension, pressure)[0] >= np.cos(np.radians(_NEAR))
 
 

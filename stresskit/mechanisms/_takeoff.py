@@ -7,7 +7,8 @@ import pandas as pd
 
 from .._checks import numeric_column, reject_rows, require_columns
 from .._threads import blocks, thread_map
-from ._axes import Floats, finite_array
+from .._types import Floats
+from ._axes import finite_array
 from ._gradient_rays import takeoff_angles
 from ._picks import column_or, require_picks, station_names
 

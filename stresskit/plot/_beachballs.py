@@ -9,8 +9,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from ..mechanisms._axes import Axis, Floats
-from ..mechanisms._planes import catalog_planes, has_mechanism, normal_and_slip, ptb_axes
+from .._types import Floats
+from ..mechanisms import Axis, normal_and_slip, ptb_axes
+from ..mechanisms.internal import catalog_planes, has_mechanism
 from ._maps import map_axes
 from ._stereonet import project, stereonet
 from ._style import BLUE, INK

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from ..mechanisms._axes import Axis, Floats
-from ..mechanisms._picks import Readings
-from ..mechanisms._planes import Plane, auxiliary_plane, ptb_axes
+from .._types import Floats
+from ..mechanisms import Axis, Plane, auxiliary_plane, ptb_axes
+from ..mechanisms.internal import Readings
 from ._beachballs import compressional_outlines
 from ._stereonet import legend_below, project, stereonet
 from ._style import BLUE, INK, PURPLE, SKY, VERMILION

@@ -8,13 +8,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.image import AxesImage
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._checks import check_number, numeric_column
-from ..insar._arrays import Floats, as_coherence, as_image
-from ..insar._interferogram import has_data
-from ..insar._raster import PixelSize, Raster, centered_raster
+from .._types import ArrayLike, Floats
+from ..insar import Raster
+from ..insar.internal import PixelSize, as_coherence, as_image, centered_raster, has_data
 from ._style import INK
 
 _SHADE = 0.8  # of grey over incoherent ground

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..stress._inversion import Inversion
+from ..stress import Inversion
 from ._style import BLUE, GREY, INK, VERMILION, axes_or_new
 
 

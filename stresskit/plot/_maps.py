@@ -14,10 +14,12 @@ from matplotlib.ticker import FuncFormatter, Locator, MultipleLocator
 
 from .._checks import check_choice, check_number, numeric_column, require_columns
 from .._geo import continuous_longitude, longitude_near, longitude_text
-from ..datasets._coastlines import coastlines
-from ..mechanisms._axes import Floats
-from ..mechanisms._planes import catalog_planes, has_mechanism, ptb_axes
-from ..segmentation._profile import Profile, map_positions
+from .._types import Floats
+from ..datasets import coastlines
+from ..mechanisms import ptb_axes
+from ..mechanisms.internal import catalog_planes, has_mechanism
+from ..segmentation import Profile
+from ..segmentation.internal import map_positions
 from ._style import (
     AXIS_COLORS,
     AXIS_LABELS,
@@ -27,6 +29,7 @@ from ._style import (
     column_label,
     group_color,
     group_marker,
+    literal,
 )
 
 _COAST = "coastlines"
@@ -113,14 +116,10 @@ def epicenters(
         return ax
     codes, names = pd.factorize(values, sort=True, use_na_sentinel=False)
     for code, name in enumerate(names):
-        here, label = codes == code, str(name).replace("$", r"\$")
-        look: dict[str, Any] = {
-            "color": group_color(code),
-            "marker": group_marker(code),
-            "label": label,
-        }
-        ax.scatter(longitude[here], latitude[here], sizes[here], **look, **style)
-    ax.legend(title=color, fontsize="small", title_fontsize="small")
+        here = codes == code
+        style |= {"color": group_color(code), "marker": group_marker(code), "label": literal(name)}
+        ax.scatter(longitude[here], latitude[here], sizes[here], **style)
+    ax.legend(title=literal(color), fontsize="small", title_fontsize="small")
     return ax
 
 

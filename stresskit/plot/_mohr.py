@@ -5,11 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._checks import check_number
-from ..mechanisms._planes import normal_and_slip
-from ..stress._faults import event_weights
-from ..stress._linear_faults import NodalPlanes, fault_table, mohr_coordinates
-from ..stress._linear_result import LinearInversion
-from ..stress._tensor import AXIS_NAMES, StressTensor
+from ..mechanisms import normal_and_slip
+from ..stress import LinearInversion, StressTensor
+from ..stress.internal import AXIS_NAMES, event_weights
+from ..stress.linear import NodalPlanes, fault_table, mohr_coordinates
 from ._style import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, GREY, INK, axes_or_new
 
 _BYERLEE_FRICTION = 0.6

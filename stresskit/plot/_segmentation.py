@@ -11,10 +11,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .._checks import check_choice, require_columns
 from .._geo import longitude_text
-from ..segmentation._cumulative import CumulativeMisfit
-from ..segmentation._ordering import Ordering, position_text
-from ..segmentation._partition import Partition
-from ..segmentation._segment import Segmentation
+from ..segmentation import CumulativeMisfit, Partition, Segmentation
+from ..segmentation.internal import Ordering, position_text
 from ._maps import epicenters, map_axes, marker_areas
 from ._stereonet import stress_axes
 from ._style import GREY, INK, axes_or_new, column_label, group_color, group_marker

@@ -9,12 +9,13 @@ from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
-from numpy.typing import ArrayLike
 
 from .._checks import check_level
-from ..mechanisms._axes import Axis, Floats
-from ..mechanisms._planes import catalog_planes, has_mechanism, ptb_axes
-from ..stress._tensor import AXIS_NAMES, StressTensor, check_stress
+from .._types import ArrayLike, Floats
+from ..mechanisms import Axis, ptb_axes
+from ..mechanisms.internal import catalog_planes, has_mechanism
+from ..stress import StressTensor
+from ..stress.internal import AXIS_NAMES, check_stress
 from ._style import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, GREY, INK, axes_or_new
 
 _NET = "stereonet"

@@ -39,11 +39,16 @@ def group_marker(number: int) -> str:
     return "o^sDvP"[number % 6]
 
 
+def literal(text: object) -> str:
+    """A user's text, kept from being read as a formula between dollar signs."""
+    return str(text).replace("$", r"\$")
+
+
 def column_label(name: str) -> str:
     labels = {
         "km": "Distance (km)",
         "distance_km": "Distance along the profile (km)",
         "misfit": "Misfit (°)",
     }
-    words = name.removesuffix("_km").replace("_", " ").capitalize()
+    words = literal(name).removesuffix("_km").replace("_", " ").capitalize()
     return labels.get(name, f"{words} (km)" if name.endswith("_km") else words)

@@ -12,18 +12,22 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse
-from numpy.typing import ArrayLike
 
 from .._checks import check_count, check_level, numeric_column
-from ..insar._arrays import Floats, as_array, as_coherence, as_image
-from ..insar._mogi_errors import MogiPosterior
-from ..insar._mogi_fit import MogiFit
-from ..insar._observations import is_gnss
-from ..insar._points import GNSS_COLUMNS, common_frame, positions_km
-from ..insar._raster import PixelSize, Raster
-from ..insar._unwrap import Unwrapped
+from .._types import ArrayLike, Floats
+from ..insar import MogiFit, MogiPosterior, Raster, Unwrapped
+from ..insar.internal import (
+    GNSS_COLUMNS,
+    PixelSize,
+    as_array,
+    as_coherence,
+    as_image,
+    common_frame,
+    is_gnss,
+    positions_km,
+)
 from ._insar_maps import MOTION, TOWARD, Lookup, fringe_colors, limit_mm, mark_sources, show_image
-from ._style import BLUE, GREY, INK, VERMILION, axes_or_new, group_color
+from ._style import BLUE, GREY, INK, VERMILION, axes_or_new, group_color, literal
 
 __all__ = ["coherence_histogram", "cuts", "fit", "fringes", "image", "scene", "trade_off"]
 
@@ -108,7 +112,7 @@ def coherence_histogram(
         values = values[np.isfinite(values)]
         if not values.size:
             raise ValueError(f"{name} has no pixel with data")
-        label = f"{name}: {values.mean():.2f} ± {values.std():.2f}"
+        label = f"{literal(name)}: {values.mean():.2f} ± {values.std():.2f}"
         share = 100 * np.histogram(values, edges)[0] / values.size
         ax.stairs(share, edges, fill=True, alpha=0.6, color=group_color(number), label=label)
     ax.margins(y=0.3)

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from .._checks import check_number, require_columns
-from .._geo import Floats, LocalFrame
+from .._geo import LocalFrame
+from .._types import Floats
 from ..relocation import Relocation, Sensitivity
-from ..relocation._result import ERROR_COLUMNS
-from ..relocation._tables import PLACE_COLUMNS
-from ._style import BLUE, GREY, INK, VERMILION
+from ..relocation.internal import ERROR_COLUMNS, PLACE_COLUMNS
+from ._style import BLUE, GREY, INK, VERMILION, literal
 
 __all__ = ["before_after", "convergence", "sensitivity_clouds", "velocity_sweep"]
 
@@ -23,7 +23,7 @@ _KINDS = {"catalog": ("Catalogue", VERMILION), "correlation": ("Correlation", BL
 
 
 @dataclass(frozen=True)
-class _Views:
+class Views:
     """A map, and vertical sections along and across a strike."""
 
     frame: LocalFrame
@@ -87,10 +87,10 @@ def before_after(
     By default the strike is the long axis of the epicentres in `after`. `errors` draws standard
     errors on those: a table such as ``jackknife(result).events``.
     """
-    axes, views = _panels(ax, (2, 3), (9.6, 6.4)), _Views.of(after, strike)
+    axes, views = _panels(ax, (2, 3), (9.6, 6.4)), Views.of(after, strike)
     for row, table, label, color in zip(axes, [before, after], labels, [GREY, BLUE], strict=True):
         views.scatter(row, table, color=color, zorder=2)
-        row[0].set_title(f"{label}: {len(table):,} events", loc="left")
+        row[0].set_title(f"{literal(label)}: {len(table):,} events", loc="left")
     if errors is not None:
         require_columns(errors, ["event_id", *ERROR_COLUMNS], "table of errors")
         known = after[["event_id", *PLACE_COLUMNS]].merge(errors[["event_id", *ERROR_COLUMNS]])
@@ -131,7 +131,7 @@ def sensitivity_clouds(
 ) -> Figure:
     """Every run's position of each event, and their means: a map and two sections."""
     locations = sensitivity.locations
-    axes, views = _panels(ax, (3,), (9.6, 3.5)), _Views.of(locations, strike)
+    axes, views = _panels(ax, (3,), (9.6, 3.5)), Views.of(locations, strike)
     views.scatter(axes, locations, color=VERMILION, alpha=0.5, s=3, rasterized=True)
     for each, points in zip(axes, views.project(locations), strict=True):
         means = pd.DataFrame(np.transpose(points)).groupby(locations["event_id"].to_numpy()).mean()

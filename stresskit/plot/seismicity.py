@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
-from numpy.typing import ArrayLike
 
 from .._checks import check_number, require_columns
 from .._geo import LocalFrame
-from ..mechanisms._axes import Axis, Floats
+from .._times import DAY_S, seconds_column
+from .._types import ArrayLike, Floats
+from ..mechanisms import Axis
 from ..seismicity import BValue, OmoriFit, PlaneFit
-from ..seismicity._inputs import DAY_S, as_table, seconds_column
-from ..seismicity._plane_fit import corner_offsets, plane_basis
-from ._style import GREY, INK, SKY, VERMILION, axes_or_new, group_color
+from ..seismicity.internal import as_table, corner_offsets, plane_basis
+from ._style import GREY, INK, SKY, VERMILION, axes_or_new, group_color, literal
 
 __all__ = ["aftershock_rate", "cumulative_count", "frequency_magnitude", "planes", "time_of_day"]
 
@@ -183,11 +183,8 @@ def _draw_compass(screen: Floats, ax: Axes) -> None:
 
 def named_results(results: Any, kind: type[Result], maker: str) -> list[tuple[str, Result, str]]:
     """The start of each result's label, the result, and its colour."""
-    items = (
-        [(f"{k}: ", v) for k, v in results.items()]
-        if isinstance(results, Mapping)
-        else [("", results)]
-    )
+    is_named = isinstance(results, Mapping)
+    items = [(f"{literal(k)}: ", v) for k, v in results.items()] if is_named else [("", results)]
     if not items:
         raise ValueError(f"There is no result of {maker} to draw")
     for _, result in items:

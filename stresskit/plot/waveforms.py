@@ -11,9 +11,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from .._checks import check_count, numeric_column, reject_rows, require_columns
-from ..seismicity._inputs import DAY_S, seconds_column
+from .._times import DAY_S, seconds_column
 from ..waveforms import Families
-from ..waveforms._families import submatrices
+from ..waveforms.internal import submatrices
 from ._style import GREY, INK, PALETTE, axes_or_new
 
 __all__ = ["depth_against_time", "family_traces", "similarity_matrix"]

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ._earth import Floats, Indices, centroid, courses, km_per_unit, offsets_m, separations
+from .._types import Floats, Int32s, Mask
+from ._earth import centroid, courses, km_per_unit, offsets_m, separations
 from ._equations import (
     Equations,
     NormalEquations,
@@ -32,7 +32,7 @@ class Snapshot(NamedTuple):
     """The events that are left after an iteration."""
 
     iteration: int
-    events: Indices
+    events: Int32s
     places: Floats
     errors: Floats  # km east, north and down, and s
 
@@ -40,7 +40,7 @@ class Snapshot(NamedTuple):
 class Cluster:
     """The events of a cluster as they move, and the differential times that are still in use."""
 
-    def __init__(self, problem: Problem, events: Indices, rows: Indices) -> None:
+    def __init__(self, problem: Problem, events: Int32s, rows: Int32s) -> None:
         # In order along the cluster, the rays of a pair are near in memory to those of the last.
         places = problem.events.places[events]
         offsets = offsets_m(places, places[:1])
@@ -62,7 +62,7 @@ class Cluster:
         self.snapshots: list[Snapshot] = []
         self._totals = [part.stop - part.start for part in self._parts()]
 
-    def _index_equations(self, rows: Indices) -> None:
+    def _index_equations(self, rows: Int32s) -> None:
         times = self.problem.times
         local = np.zeros(len(self.problem.free), np.int32)
         local[self.events] = np.arange(len(self.events))
@@ -199,7 +199,7 @@ class Cluster:
             damping = _DAMPING_PER_ROOT_ROW * math.sqrt(normal.rows)
         return damped_step(normal, free, damping), damping
 
-    def _drop_air_quakes(self, in_air: NDArray[np.bool_], iteration: int) -> None:
+    def _drop_air_quakes(self, in_air: Mask, iteration: int) -> None:
         self.event_fate[in_air], self.lost_in[in_air] = Fate.AIR_QUAKE, iteration
         before = self.live
         gone = (in_air[self._first] | in_air[self._second])[self._equations.pair[before]]
@@ -209,7 +209,7 @@ class Cluster:
         alone[self._first[pairs]] = alone[self._second[pairs]] = False
         self._mark_lost(alone, before, iteration)
 
-    def _mark_lost(self, lost: NDArray[np.bool_], last_rows: Indices, iteration: int) -> None:
+    def _mark_lost(self, lost: Mask, last_rows: Int32s, iteration: int) -> None:
         """Blame the commonest fate of each lost event's last equations."""
         if not lost.any():
             return

@@ -8,12 +8,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._compile import kernel
+from .._types import Floats, Int32s
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int32]
 # In a kernel, an unsigned index spares the test for a negative one.
 index: Any = np.uint64
 
@@ -40,7 +38,7 @@ def surface_frames(places: Floats) -> Floats:
 
 
 @kernel()
-def _courses(origins: Floats, targets: Floats, origin: Indices, target: Indices) -> Floats:
+def _courses(origins: Floats, targets: Floats, origin: Int32s, target: Int32s) -> Floats:
     courses = np.empty((3, len(origin)))
     for k in range(len(origin)):
         i, j = index(origin[k]), index(target[k])
@@ -57,7 +55,7 @@ def _courses(origins: Floats, targets: Floats, origin: Indices, target: Indices)
     return courses
 
 
-def courses(origins: Floats, targets: Floats, origin: Indices, target: Indices) -> Floats:
+def courses(origins: Floats, targets: Floats, origin: Int32s, target: Int32s) -> Floats:
     """Distance in km, and the azimuth's sine and cosine, from `origins[origin]` to its target."""
     return _courses(surface_frames(origins), surface_frames(targets), origin, target)
 
@@ -68,7 +66,7 @@ def distances_from(place: Floats, targets: Floats) -> Floats:
     return courses(place[None], targets, np.zeros_like(each), each)[0]
 
 
-def separations(places: Floats, first: Indices, second: Indices) -> Floats:
+def separations(places: Floats, first: Int32s, second: Int32s) -> Floats:
     """Distances in km between hypocentres."""
     across = courses(places, places, first, second)[0]
     down = places[first, 2] - places[second, 2]

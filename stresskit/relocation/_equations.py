@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from ._earth import Floats, Indices, index
+from .._types import Floats, Int32s
+from ._earth import index
 from ._problem import Fate
 
 Four = tuple[float, float, float, float]
@@ -20,9 +21,9 @@ _LEAST_WEIGHT = 1e-5
 
 
 class Equations(NamedTuple):
-    ray_1: Indices
-    ray_2: Indices
-    pair: Indices
+    ray_1: Int32s
+    ray_2: Int32s
+    pair: Int32s
     kind: NDArray[np.int8]
     dt: Floats
     weight: Floats
@@ -33,15 +34,15 @@ class NormalEquations(NamedTuple):
 
     own: Floats  # a block for each event
     shared: Floats  # a block for each pair
-    first: Indices
-    second: Indices
+    first: Int32s
+    second: Int32s
     right: Floats
     misfit: float
     rows: int
 
 
 @kernel()
-def residuals(equations: Equations, live: Indices, arrival: Floats) -> Floats:
+def residuals(equations: Equations, live: Int32s, arrival: Floats) -> Floats:
     """Observed minus computed differential times."""
     ray_1, ray_2, _, _, dt, _ = equations
     residual = np.empty(len(live))
@@ -54,12 +55,12 @@ def residuals(equations: Equations, live: Indices, arrival: Floats) -> Floats:
 @kernel()
 def weigh(
     equations: Equations,
-    live: Indices,
+    live: Int32s,
     residual: Floats,
     separation: Floats,
     rules: Floats,
     fate: NDArray[np.int8],
-) -> tuple[Indices, Floats, Floats]:
+) -> tuple[Int32s, Floats, Floats]:
     """The rows that keep some weight, their residuals and weights; the others get a `fate`.
 
     `rules` has, for each kind, its weight and the inverse cut-offs of separation and residual.
@@ -99,7 +100,7 @@ def _add_scaled(total: Four, factor: float, x: Four) -> Four:
 @kernel(fastmath=True)
 def sum_over_rows(
     equations: Equations,
-    live: Indices,
+    live: Int32s,
     residual: Floats,
     weight: Floats,
     gradient: Floats,
@@ -137,7 +138,7 @@ def sum_over_rows(
 
 @kernel(fastmath=True)
 def sum_over_rays(
-    event: Indices, gradient: Floats, by_ray: Floats, events: int
+    event: Int32s, gradient: Floats, by_ray: Floats, events: int
 ) -> tuple[Floats, Floats]:
     """Each event's block, and its part of the right side."""
     own, right = np.zeros((events, 4, 4)), np.zeros((events, 4))
@@ -152,7 +153,7 @@ def sum_over_rays(
 
 
 @kernel(fastmath=True)
-def multiply(own: Floats, shared: Floats, first: Indices, second: Indices, given: Floats) -> Floats:
+def multiply(own: Floats, shared: Floats, first: Int32s, second: Int32s, given: Floats) -> Floats:
     """AᵀA times a vector. The blocks come flat, so that the compiler knows their strides."""
     out = np.empty(len(given))
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .._checks import check_choice
 from .._display import Displayed
-from ._earth import Floats, courses
+from .._types import ArrayLike, Floats
+from ._earth import courses
 from ._rays import Layers, first_arrivals, tabulate
 from ._tables import PHASES, event_sites, labelled, station_sites
 

@@ -11,7 +11,8 @@ from .._checks import check_count, check_number, numeric_column, require_columns
 from .._compile import kernel
 from .._progress import progress
 from .._threads import blocks
-from ._earth import MEAN_RADIUS_KM, Floats, Indices
+from .._types import Floats, Indices, Int32s, Mask
+from ._earth import MEAN_RADIUS_KM
 from ._tables import (
     PHASES,
     Sites,
@@ -35,14 +36,14 @@ class _Picks(NamedTuple):
     """Picks sorted by event and channel (2 × station + phase), and the geometry to link them."""
 
     start: NDArray[np.int64]  # where each event's picks begin
-    channel: Indices
+    channel: Int32s
     time: Floats
     weight: Floats
-    always_keep: NDArray[np.bool_]
+    always_keep: Mask
     events: Floats  # x, y, z on a sphere, and depth
     stations: Floats
     max_chord: float
-    linked: NDArray[np.bool_]  # set for each station that gives a link
+    linked: Mask  # set for each station that gives a link
 
 
 def pair_events(
@@ -111,14 +112,14 @@ def pair_events(
 
 def enough_picks(
     catalog: pd.DataFrame, picks: pd.DataFrame, min_links: int, min_weight: float
-) -> NDArray[np.bool_]:
+) -> Mask:
     """Which events take part in the pairing."""
     event = find_events(picks["event_id"], pd.Index(catalog["event_id"]))
     counted = event[(event >= 0) & _heavy_enough(picks, min_weight)]
     return np.bincount(counted, minlength=len(catalog)) >= min_links
 
 
-def _heavy_enough(picks: pd.DataFrame, min_weight: float) -> NDArray[np.bool_]:
+def _heavy_enough(picks: pd.DataFrame, min_weight: float) -> Mask:
     weight = optional_column(picks, "weight", 1.0, 0)
     return (weight >= min_weight) | flag_column(picks, "always_keep")
 
@@ -166,7 +167,7 @@ def _on_sphere(places: Floats) -> Floats:
 
 def _find_pairs(
     picks: _Picks,
-    eligible: NDArray[np.intp],
+    eligible: Indices,
     max_separation_km: float,
     neighbors: int,
     neighbor_links: int,
@@ -199,7 +200,7 @@ def _find_pairs(
 
 
 @kernel()
-def _link(picks: _Picks, i: int, j: int, links: Indices, ranks: Floats) -> int:
+def _link(picks: _Picks, i: int, j: int, links: Int32s, ranks: Floats) -> int:
     """Fill in the two picks of each link, and its rank for the cut; return their number."""
     start, channel, time, _, always_keep, events, stations, max_chord, linked = picks
     separation = 0.0
@@ -229,11 +230,11 @@ def _link(picks: _Picks, i: int, j: int, links: Indices, ranks: Floats) -> int:
 @kernel()
 def _walk(
     picks: _Picks,
-    events: NDArray[np.intp],
-    candidates: NDArray[np.intp],
+    events: Indices,
+    candidates: Indices,
     neighbors: int,
     neighbor_links: int,
-) -> tuple[Indices, NDArray[np.bool_]]:
+) -> tuple[Int32s, Mask]:
     """Count links outward from each event; it is done unless it runs out of candidates."""
     counts, done = np.zeros(candidates.shape, np.int32), np.zeros(len(events), np.bool_)
     links, ranks = (
@@ -253,7 +254,7 @@ def _walk(
     return counts, done
 
 
-def _choose_links(picks: _Picks, pairs: NDArray[np.int64], max_links: int) -> Indices:
+def _choose_links(picks: _Picks, pairs: NDArray[np.int64], max_links: int) -> Int32s:
     """Rows of pair, first pick and second pick."""
     forced = np.diff(np.append(0, np.cumsum(picks.always_keep))[picks.start])
     most = np.minimum(pairs[:, 2], max_links + forced[pairs[:, 0]] + forced[pairs[:, 1]])
@@ -262,7 +263,7 @@ def _choose_links(picks: _Picks, pairs: NDArray[np.int64], max_links: int) -> In
 
 
 @kernel()
-def _nearest_links(picks: _Picks, pairs: NDArray[np.int64], max_links: int, out: Indices) -> int:
+def _nearest_links(picks: _Picks, pairs: NDArray[np.int64], max_links: int, out: Int32s) -> int:
     links, ranks = (
         np.empty((2 * len(picks.stations), 2), np.int32),
         np.empty(2 * len(picks.stations)),

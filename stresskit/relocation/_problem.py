@@ -10,17 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._checks import numeric_column, require_columns
-from ._earth import Floats, Indices
+from .._types import Floats, Int32s, Mask
 from ._model import VelocityModel
 from ._settings import Settings
-from ._tables import (
-    Sites,
-    find_events,
-    find_labels,
-    optional_column,
-    phase_column,
-    warn_unknown,
-)
+from ._tables import Sites, find_events, find_labels, optional_column, phase_column, warn_unknown
 
 KINDS = ("correlation", "catalog")
 
@@ -72,14 +65,14 @@ class NoEventsError(ValueError):
 class Times(NamedTuple):
     """Differential times, those from correlation first."""
 
-    first: Indices
-    second: Indices
-    station: Indices
+    first: Int32s
+    second: Int32s
+    station: Int32s
     kind: NDArray[np.int8]  # 0, 1: correlation P, S; 2, 3: catalogue P, S
     dt: Floats
     weight: Floats
 
-    def unordered(self) -> tuple[Indices, Indices]:
+    def unordered(self) -> tuple[Int32s, Int32s]:
         return np.minimum(self.first, self.second), np.maximum(self.first, self.second)
 
     def take(self, rows: Any) -> "Times":
@@ -90,7 +83,7 @@ class Times(NamedTuple):
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
     events: Sites
-    free: NDArray[np.bool_]  # for each event: east, north, depth, origin time
+    free: Mask  # for each event: east, north, depth, origin time
     stations: Sites
     times: Times
     model: VelocityModel
@@ -131,7 +124,7 @@ def _index_table(table: pd.DataFrame, kind: int, events: Sites, stations: Sites)
     return times if usable.all() else times.take(usable)
 
 
-def number_pairs(first: Indices, second: Indices) -> tuple[Indices, Indices, Indices]:
+def number_pairs(first: Int32s, second: Int32s) -> tuple[Int32s, Int32s, Int32s]:
     """The pair of each row, and the two events of each pair; (a, b) and (b, a) are two pairs."""
     changes = np.ones(len(first), bool)
     changes[1:] = (first[1:] != first[:-1]) | (second[1:] != second[:-1])

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from ._earth import Floats, index
+from .._types import Floats
+from ._earth import index
 
 _NEVER = 1e30  # finite, for the sake of fastmath
 _TOLERANCE = 1e-3  # as a share of the path; the error in time is of third order in it

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._display import Displayed
 from .._geo import longitude_near
-from ._earth import Floats, Indices, offsets_m, separations
+from .._types import Floats, Indices, Int32s
+from ._earth import offsets_m, separations
 from ._problem import KINDS, REASONS, Fate, Problem
 from ._solution import Solution
 from ._tables import PHASES, PLACE_COLUMNS, labelled
@@ -86,7 +87,7 @@ class Relocation(Displayed):
         """
         return self._residuals(slice(None))
 
-    def _residuals(self, rows: slice | NDArray[np.intp]) -> pd.DataFrame:
+    def _residuals(self, rows: slice | Indices) -> pd.DataFrame:
         problem, solution = self._problem, self._solution
         times = problem.times.take(rows)
         columns = {
@@ -157,7 +158,7 @@ class Relocation(Displayed):
             columns["longitude"] = longitude_near(places[:, 0], 0.0)
         return columns
 
-    def _usage(self, groupings: list[Indices], groups: int) -> dict[str, NDArray]:
+    def _usage(self, groupings: list[Int32s], groups: int) -> dict[str, NDArray]:
         """Counts and RMS of the times still in use, for each event or station."""
         rows = np.flatnonzero(self._solution.fate == Fate.KEPT)
         kind, squares = self._problem.times.kind[rows], self._solution.residual[rows] ** 2

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ._earth import Floats, Indices, centroid, courses, distances_from, separations
+from .._types import Floats, Int32s, Mask
+from ._earth import centroid, courses, distances_from, separations
 from ._problem import Fate, Problem, number_pairs
 
 
-def select(problem: Problem, fate: NDArray[np.int8]) -> Indices:
+def select(problem: Problem, fate: NDArray[np.int8]) -> Int32s:
     """Mark the times to drop in `fate`; return each event's cluster, from 1, or 0 for none."""
     times, settings = problem.times, problem.settings
     pair, one, two = number_pairs(*times.unordered())
 
-    def drop(rows: NDArray[np.bool_], reason: Fate) -> None:
+    def drop(rows: Mask, reason: Fate) -> None:
         fate[rows & (fate == Fate.KEPT)] = reason
 
     drop(far_stations(problem, problem.events.places)[times.station], Fate.STATION_DISTANCE)
@@ -40,7 +41,7 @@ def select(problem: Problem, fate: NDArray[np.int8]) -> Indices:
     return cluster
 
 
-def far_stations(problem: Problem, places: Floats) -> NDArray[np.bool_]:
+def far_stations(problem: Problem, places: Floats) -> Mask:
     """The stations that are too far from the centre of some events."""
     limit = problem.settings.max_centroid_distance_km or np.inf
     return distances_from(centroid(places), problem.stations.places) > limit
@@ -52,7 +53,7 @@ def _from_lower_id(problem: Problem) -> Floats:
     return courses(problem.events.places, problem.stations.places, event, times.station)
 
 
-def _widest_gaps(pair: Indices, azimuth: Floats, pairs: int) -> Floats:
+def _widest_gaps(pair: Int32s, azimuth: Floats, pairs: int) -> Floats:
     order = np.lexsort((azimuth, pair))
     pair, azimuth = pair[order], azimuth[order]
     starts = np.flatnonzero(np.diff(pair, prepend=-1))
@@ -64,7 +65,7 @@ def _widest_gaps(pair: Indices, azimuth: Floats, pairs: int) -> Floats:
     return widest
 
 
-def _clusters(events: int, one: Indices, two: Indices, merge: bool) -> Indices:
+def _clusters(events: int, one: Int32s, two: Int32s, merge: bool) -> Int32s:
     """Connected components, numbered from the largest."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components

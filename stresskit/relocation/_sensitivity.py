@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, resolve_seed
+from .._checks import check_choice, check_count, check_repeats, resolve_seed
 from .._display import Displayed
 from .._executor import Executor, run_tasks
 from .._threads import blocks
+from .._types import Floats, Indices, Mask
 from ._compare import OFFSET_COLUMNS
-from ._earth import Floats, offsets_m
+from ._earth import offsets_m
 from ._model import VelocityModel
 from ._problem import Fate, Problem
 from ._result import ERROR_COLUMNS, Relocation
@@ -128,7 +128,7 @@ def bootstrap(
     one by one. Each run keeps or reverses, at random, all the residuals of a station and phase
     together (a wild cluster bootstrap).
     """
-    check_count("resamples", resamples, 2)
+    check_repeats("resamples", resamples, 2)
     problem, solution = _parts(result)
     seeds = np.random.SeedSequence(resolve_seed(seed)).spawn(resamples)
     work = partial(_with_new_noise, problem, np.nan_to_num(solution.residual))
@@ -163,11 +163,11 @@ def _parts(result: Relocation) -> tuple[Problem, Solution]:
     return result._problem, result._solution
 
 
-def _without_stations(problem: Problem, stations: NDArray[np.intp]) -> Run:
+def _without_stations(problem: Problem, stations: Indices) -> Run:
     return _run(problem, np.isin(problem.times.station, stations))
 
 
-def _without_events(problem: Problem, events: NDArray[np.intp]) -> Run:
+def _without_events(problem: Problem, events: Indices) -> Run:
     return _run(
         problem, np.isin(problem.times.first, events) | np.isin(problem.times.second, events)
     )
@@ -184,7 +184,7 @@ def _with_new_noise(problem: Problem, residual: Floats, seed: np.random.SeedSequ
     return _run(replace(problem, times=times._replace(dt=dt)))
 
 
-def _run(problem: Problem, left_out: NDArray[np.bool_] | None = None) -> Run:
+def _run(problem: Problem, left_out: Mask | None = None) -> Run:
     solution = solve(problem, left_out)
     rms = solution.rms(problem)
     return solution.places, {

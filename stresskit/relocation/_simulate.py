@@ -8,7 +8,8 @@ import pandas as pd
 from .._checks import check_count, check_number, resolve_seed
 from .._display import Displayed
 from .._geo import LocalFrame, longitude_near
-from ._earth import Floats, km_per_unit
+from .._types import Floats
+from ._earth import km_per_unit
 from ._model import VelocityModel, travel_times
 from ._pairs import pair_events
 from ._tables import PLACE_COLUMNS, event_sites, find_events, find_labels, phase_column

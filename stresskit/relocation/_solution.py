@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._progress import progress
+from .._types import Floats, Int32s, Mask
 from ._cluster import Cluster, Snapshot, weighted_rms
-from ._earth import Floats, Indices
 from ._problem import KINDS, Fate, Problem
 from ._selection import far_stations, select
 
@@ -20,10 +20,10 @@ MOST_SVD_EVENTS = 1000
 class Solution:
     """Arrays over all events, then over all differential times; NaN for those that are gone."""
 
-    cluster: Indices
+    cluster: Int32s
     event_fate: NDArray[np.int8]
-    lost_in: Indices
-    in_air: NDArray[np.bool_]  # held or dropped at some time
+    lost_in: Int32s
+    in_air: Mask  # held or dropped at some time
     places: Floats
     delay: Floats
     errors: Floats
@@ -57,9 +57,7 @@ class Solution:
         return rms
 
 
-def solve(
-    problem: Problem, left_out: NDArray[np.bool_] | None = None, label: str | None = None
-) -> Solution:
+def solve(problem: Problem, left_out: Mask | None = None, label: str | None = None) -> Solution:
     """Relocate, without the differential times that are `left_out`; a `label` shows progress."""
     events, rows = len(problem.free), len(problem.times.dt)
     fate = np.zeros(rows, np.int8)
@@ -108,7 +106,7 @@ def solve(
     return solution
 
 
-def _groups(number: Indices) -> list[Indices]:
+def _groups(number: Int32s) -> list[Int32s]:
     """The positions that hold 1, those that hold 2, and so on."""
     small = number.astype(np.min_scalar_type(number.max()))  # which NumPy sorts by radix
     order = np.argsort(small, kind="stable").astype(np.int32)
@@ -116,7 +114,7 @@ def _groups(number: Indices) -> list[Indices]:
 
 
 def _drop_far_stations(
-    problem: Problem, members: list[Indices], cluster: Indices, fate: NDArray[np.int8]
+    problem: Problem, members: list[Int32s], cluster: Int32s, fate: NDArray[np.int8]
 ) -> None:
     if not members or problem.settings.max_centroid_distance_km is None:
         return

@@ -4,10 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._compile import kernel
-from ._earth import Floats
+from .._types import Floats, Mask
 from ._equations import NormalEquations, multiply
 
 _TOLERANCE, _CONDITION_LIMIT = 1e-6, 1e5  # LSQR's stopping rules, as hypoDD sets them
@@ -20,7 +19,7 @@ class Step(NamedTuple):
     condition: float
 
 
-def damped_step(normal: NormalEquations, free: NDArray[np.bool_], damping: float) -> Step:
+def damped_step(normal: NormalEquations, free: Mask, damping: float) -> Step:
     """LSQR's step and condition estimate, by conjugate gradients on the normal equations.
 
     The two methods make the same iterates, but here an iteration visits each pair once instead of
@@ -31,7 +30,7 @@ def damped_step(normal: NormalEquations, free: NDArray[np.bool_], damping: float
     return Step(solution * scale, None, condition)
 
 
-def svd_step(normal: NormalEquations, free: NDArray[np.bool_]) -> Step:
+def svd_step(normal: NormalEquations, free: Mask) -> Step:
     """The undamped step, with four more equations that hold the centroid, and its variance."""
     events = len(free)
     matrix = np.zeros((events, 4, events, 4))
@@ -53,13 +52,13 @@ def svd_step(normal: NormalEquations, free: NDArray[np.bool_]) -> Step:
     return Step(change.reshape(-1, 4), (vectors**2 @ (1 / values)).reshape(-1, 4), condition)
 
 
-def _column_scale(diagonal: Floats, free: NDArray[np.bool_]) -> Floats:
+def _column_scale(diagonal: Floats, free: Mask) -> Floats:
     """Gives columns unit norm; zero takes an unknown out of the system."""
     usable = free & (diagonal > 1e-20)
     return np.divide(1, np.sqrt(diagonal), out=np.zeros(free.shape), where=usable)
 
 
-def variance_among_fixed_neighbors(own: Floats, free: NDArray[np.bool_]) -> Floats:
+def variance_among_fixed_neighbors(own: Floats, free: Mask) -> Floats:
     """A lower bound: each event's variance if all the others were known."""
     scale = _column_scale(np.einsum("iaa->ia", own), free)
     blocks = own * scale[:, :, None] * scale[:, None, :] + 1e-12 * np.eye(4)

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._checks import numeric_column, reject_rows, require_columns
-from ._earth import Floats, Indices
+from .._times import time_column
+from .._types import Floats, Int32s, Mask
 
 PHASES = ("P", "S")
 PLACE_COLUMNS = ["longitude", "latitude", "depth_km"]
@@ -48,14 +49,10 @@ def _places(table: pd.DataFrame, depth: Floats) -> Floats:
 
 
 def origin_times(catalog: pd.DataFrame) -> pd.Series:
-    """The column ``time`` in UTC; text must be ISO 8601, where day and month cannot be confused."""
-    given = catalog["time"]
-    if not pd.api.types.is_datetime64_any_dtype(given):
-        given = given.astype(str).where(given.notna())
-    times = pd.to_datetime(given, utc=True, format="ISO8601", errors="coerce", cache=False)
-    unreadable = times.isna() & given.notna()
-    reject_rows(catalog, "time", unreadable.to_numpy(), "a time such as 2014-08-31T03:06:57")
-    return times
+    """The column ``time`` in UTC. A whole number is a date, written like 20140831."""
+    times = catalog["time"]
+    dated = times.astype("string") if times.dtype.kind in "iuO" else times
+    return time_column(dated.to_frame(), blanks=True)
 
 
 def optional_column(
@@ -66,7 +63,7 @@ def optional_column(
     return np.full(len(table), default)
 
 
-def flag_column(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
+def flag_column(table: pd.DataFrame, column: str) -> Mask:
     """An optional column of True and False, in which a gap is False."""
     if column not in table:
         return np.zeros(len(table), bool)
@@ -76,12 +73,12 @@ def flag_column(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
     return values.isin([True]).to_numpy()
 
 
-def find_events(column: pd.Series, names: pd.Index) -> Indices:
+def find_events(column: pd.Series, names: pd.Index) -> Int32s:
     """The position of each value among `names`, or -1."""
     return names.get_indexer(column).astype(np.int32)
 
 
-def find_labels(column: pd.Series, names: pd.Index) -> Indices:
+def find_labels(column: pd.Series, names: pd.Index) -> Int32s:
     """The same for text with few distinct values."""
     labels = column.astype("category").cat
     positions = np.append(names.get_indexer(labels.categories.astype(str)), -1)

@@ -1,15 +1,5 @@
 """Where stress changes: along a line, or in a cloud of events."""
 
-from .._lazy import lazy_exports
+import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_exports(
-    __name__,
-    {
-        "_cumulative": ["CumulativeMisfit", "cumulative_misfit"],
-        "_ordering": ["order_events"],
-        "_partition": ["Partition", "partition"],
-        "_profile": ["Profile"],
-        "_segment": ["Segmentation", "segment"],
-        "_windows": ["moving_window", "random_subsets", "tectonic_misfit"],
-    },
-)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,11 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..mechanisms._axes import Floats
-from ..stress._faults import Faults
-from ..stress._grid import Grid, Indices
-from ..stress._scan import Scan
-from ..stress._search import ALL_RATIOS
+from .._types import Floats, Indices
+from ..stress.internal import Faults, Grid
+from ..stress.rotation import ALL_RATIOS, Scan
 
 ROUGH_GRID = Grid.regular(10, (0.1, 0.3, 0.5, 0.7, 0.9))
 FINE_GRID = Grid.regular(6, ALL_RATIOS[1:-1])

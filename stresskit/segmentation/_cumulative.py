@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._display import Displayed
-from ..mechanisms._axes import Floats
-from ..stress._faults import event_weights
-from ..stress._misfit import misfit
-from ..stress._tensor import StressTensor, check_stress
+from .._types import Floats
+from ..stress import StressTensor, misfit
+from ..stress.internal import check_stress, event_weights
 from ._ordering import Along, Ordering, ordering
 
 _LARGE_SAMPLE = 30

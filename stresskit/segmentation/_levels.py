@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..mechanisms._axes import Floats
-from ..stress._grid import Indices
-from ..stress._permutation import p_value, significance
+from .._types import Floats, Indices
+from ..stress.rotation import p_value, significance
 from ._ordering import Ordering
 
 

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import check_number, numeric_column, reject_rows, require_columns
+from .._checks import check_number, numeric_column, require_columns
 from .._geo import continuous_longitude, longitude_near
-from ..stress._grid import Indices
+from .._times import check_time, time_column
+from .._types import Indices
 from ._profile import Profile
 
 Along = str | Profile | Iterable[tuple[float, float]]
@@ -40,7 +41,7 @@ class Ordering(NamedTuple):
         """A user's boundaries, sorted and written as the coordinate is."""
         values = [given] if isinstance(given, str) or not np.iterable(given) else list(given)
         if isinstance(self.coordinate.dtype, pd.DatetimeTZDtype):
-            return sorted(map(_as_time, values))
+            return sorted(check_time("A boundary", value) for value in values)
         numbers = np.array([check_number("A boundary", value) for value in values])
         if self.coordinate.name == "longitude":
             numbers = longitude_near(numbers, self.coordinate.iloc[[0, -1]].mean())
@@ -103,20 +104,7 @@ def _column(catalog: pd.DataFrame, name: str) -> Any:
     column = catalog[name]
     is_time = pd.api.types.is_datetime64_any_dtype(column)
     if is_time or (name == "time" and not pd.api.types.is_numeric_dtype(column)):
-        times = pd.to_datetime(column, utc=True, format="ISO8601", errors="coerce")
-        reject_rows(catalog, name, times.isna().to_numpy(), "a time, such as 1986-05-07 22:47")
-        return times.array
+        return time_column(catalog, name).array
     values = numeric_column(catalog, name)
     # Rounded, so that one meridian written in two ranges is still a tie.
     return continuous_longitude(values).round(10) if name == "longitude" else values
-
-
-def _as_time(value: Any) -> pd.Timestamp:
-    # A bare number would be read as nanoseconds since 1970.
-    is_number = isinstance(value, int | float | np.number)
-    time = (
-        pd.NaT if is_number else pd.to_datetime(value, utc=True, format="ISO8601", errors="coerce")
-    )
-    if pd.isna(time):
-        raise ValueError(f"A boundary is {value!r}; it must be a time, such as '1986-05-07'")
-    return time

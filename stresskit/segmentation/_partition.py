@@ -10,8 +10,9 @@ from .._checks import numeric_column, require_columns
 from .._display import Displayed
 from .._executor import Executor
 from .._geo import LocalFrame, continuous_longitude
-from ..stress._faults import Faults
-from ..stress._inversion import Inversion, inversion_table, invert, readable_table
+from ..stress import Inversion, inversion_table, invert
+from ..stress.internal import Faults
+from ..stress.rotation import readable_table
 from ._profile import map_positions
 from ._tree import Cell
 from ._uniformity import permutation_settings

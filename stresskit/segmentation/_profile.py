@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .._checks import numeric_column, require_columns
 from .._geo import longitude_near
-from ..mechanisms._axes import Floats, finite_array
+from .._types import ArrayLike, Floats
+from ..mechanisms.internal import finite_array
 
 
 def map_positions(catalog: pd.DataFrame) -> tuple[Floats, Floats]:

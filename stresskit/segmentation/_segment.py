@@ -11,10 +11,10 @@ import pandas as pd
 from .._display import Displayed
 from .._executor import Executor
 from .._geo import continuous_longitude, longitude_text
-from ..stress._faults import FEWEST_EVENTS, Faults
-from ..stress._grid import Indices
-from ..stress._inversion import Inversion, inversion_table, invert, readable_table
-from ..stress._permutation import Alternatives
+from .._types import Indices
+from ..stress import Inversion, inversion_table, invert
+from ..stress.internal import FEWEST_EVENTS, Faults
+from ..stress.rotation import Alternatives, readable_table
 from ._boundaries import BoundarySearch
 from ._levels import misfit_levels
 from ._ordering import Along, Ordering, column_or_profile, ordering, position_text

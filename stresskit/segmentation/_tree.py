@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..mechanisms._axes import Floats
-from ..stress._grid import Indices
+from .._types import Floats, Indices
 
 
 def cut_normals(wall_step: float) -> Floats:

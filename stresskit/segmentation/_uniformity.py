@@ -8,10 +8,9 @@ import numpy as np
 
 from .._checks import check_count, resolve_seed
 from .._executor import Executor
-from ..mechanisms._axes import Floats
-from ..stress._faults import FEWEST_EVENTS, Faults
-from ..stress._grid import Indices
-from ..stress._permutation import (
+from .._types import Floats, Indices
+from ..stress.internal import FEWEST_EVENTS, Faults
+from ..stress.rotation import (
     Alternatives,
     check_test,
     cost_matrix,
@@ -19,8 +18,8 @@ from ..stress._permutation import (
     shuffled_gains,
     significance,
     standardized,
+    unequal_noise_gains,
 )
-from ..stress._unequal_noise import unequal_noise_gains
 
 
 def permutation_settings(

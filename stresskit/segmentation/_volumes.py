@@ -7,19 +7,18 @@ import numpy as np
 import shapely
 
 from .._executor import Executor
-from ..mechanisms._axes import Floats
-from ..stress._faults import Faults
-from ..stress._grid import Indices
-from ..stress._misfit import plane_misfits
-from ..stress._permutation import (
+from .._types import Floats, Indices
+from ..stress.internal import Faults
+from ..stress.rotation import (
     Alternatives,
+    Scan,
+    Search,
     column_totals,
     cost_matrix,
+    plane_misfits,
     split_gains,
     stretch_gains,
 )
-from ..stress._scan import Scan
-from ..stress._search import Search
 from ._boundaries import ROUGH_GRID
 from ._tree import Cell, Node, cut_normals, lined_up, place_cuts, tiles
 from ._uniformity import UniformityTests

@@ -6,17 +6,18 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._checks import check_count, check_number, numeric_column, resolve_seed
+from .._checks import check_count, check_number, check_repeats, numeric_column, resolve_seed
 from .._threads import blocks
-from ..stress import _quaternions as quaternions
-from ..stress._confidence import ACCEPTED_MISFIT
-from ..stress._faults import FEWEST_EVENTS, Faults
-from ..stress._grid import Grid, Indices
-from ..stress._polish import polish
-from ..stress._scan import Scan
-from ..stress._search import ALL_RATIOS, DEFAULT_STEP
-from ..stress._table import WIDEST_TWIST_STEP
-from ..stress._tensor import tensor_table
+from .._types import Indices
+from ..stress.internal import FEWEST_EVENTS, Faults, Grid, tensor_table, to_axes
+from ..stress.rotation import (
+    ACCEPTED_MISFIT,
+    ALL_RATIOS,
+    DEFAULT_STEP,
+    WIDEST_TWIST_STEP,
+    Scan,
+    polish,
+)
 from ._ordering import Along, ordering
 
 _MOST_MEMBERS = 1_000_000  # events of all the windows that are polished in one go
@@ -67,7 +68,7 @@ def random_subsets(
     F falls with the number of events even when nothing is gained, and this shows by how much.
     """
     faults = Faults.of(catalog)
-    lengths = np.repeat(_sizes(size, faults), check_count("repeats", repeats, 1))
+    lengths = np.repeat(_sizes(size, faults), check_repeats("repeats", repeats, 1))
     random, used = np.random.default_rng(resolve_seed(seed)), np.flatnonzero(faults.weights)
     rows = np.concatenate([random.choice(used, length, replace=False) for length in lengths])
     return _invert_spans(faults.take(rows), np.cumsum(lengths) - lengths, np.cumsum(lengths), step)
@@ -120,6 +121,6 @@ def _invert_spans(faults: Faults, starts: Indices, stops: Indices, step: float) 
             rows = batch.start + better
             orientations[rows], ratios[rows] = found.orientations[better], found.ratios[better]
             means[rows] = found.mean_misfits[better]
-    table = tensor_table(quaternions.to_axes(orientations), ratios).assign(mean_misfit=means)
+    table = tensor_table(to_axes(orientations), ratios).assign(mean_misfit=means)
     table.insert(0, "events", lengths)
     return table.iloc[repeated.ravel()].reset_index(drop=True)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from .._checks import check_number, numeric_column
 from .._display import Displayed, with_error
-from ..mechanisms._axes import Floats
-from ._inputs import DAY_S, as_table, check_time, seconds_column
+from .._times import DAY_S, check_time, seconds_column, seconds_since_1970
+from .._types import ArrayLike, Floats
+from ._inputs import as_table
 
 _FEWEST_EVENTS = 10
 _P_RANGE = (0.0, 5.0)
@@ -140,7 +140,7 @@ def _aftershock_days(catalog: Any, mainshock: Any, start: float, end: float | No
 
 def _mainshock_seconds(table: pd.DataFrame, seconds: Floats, mainshock: Any) -> float:
     if mainshock is not None:
-        return check_time("mainshock", mainshock)
+        return seconds_since_1970(check_time("mainshock", mainshock))
     if "magnitude" in table:
         magnitudes = pd.to_numeric(table["magnitude"], errors="coerce").astype(float)
         if magnitudes.notna().any():

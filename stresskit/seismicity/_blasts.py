@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import spatial, special
 
 from .._checks import check_level, check_number, numeric_column, require_columns
 from .._display import Displayed
 from .._progress import progress
 from .._threads import blocks
-from ..mechanisms._axes import Axis, Floats
-from ._inputs import DAY_S, as_table, seconds_column
+from .._times import DAY_S, seconds_column
+from .._types import Floats, Mask
+from ..mechanisms import Axis
+from ._inputs import as_table
 
 _EARTH_RADIUS_KM = 6371.0
 # A small quarry is lost among many neighbours, and one among earthquakes needs many to show.
@@ -67,7 +68,7 @@ def time_of_day_test(catalog: Any, *, hours: float = 5.0) -> TimeOfDayTest:
 
 def flag_blasts(
     catalog: pd.DataFrame, *, hours: float = 5.0, radius_km: float = 10.0, level: float = 0.99
-) -> NDArray[np.bool_]:
+) -> Mask:
     """Whether each event is a likely blast, in the catalogue's order.
 
     An event is flagged if its nearest neighbours within `radius_km` crowd into some `hours` of the
@@ -101,9 +102,7 @@ def _clock_seconds(catalog: pd.DataFrame) -> Floats:
     return seconds
 
 
-def _busiest(
-    seconds: Floats, present: NDArray[np.bool_], hours: float
-) -> tuple[Floats, Floats, Floats, Floats]:
+def _busiest(seconds: Floats, present: Mask, hours: float) -> tuple[Floats, Floats, Floats, Floats]:
     """For each row of times: p-value, start and share of its busiest stretch, and count of days."""
     rows, count = seconds.shape
     row = np.arange(rows)[:, None]

@@ -9,10 +9,9 @@ import pandas as pd
 
 from .._checks import check_number
 from .._display import Displayed
-from ..mechanisms._axes import Axis, Floats
-from ..mechanisms._planes import normal_and_slip
-from ..stress._forward import resolved_shear
-from ..stress._tensor import StressTensor
+from .._types import Floats
+from ..mechanisms import Axis, normal_and_slip
+from ..stress import StressTensor, resolved_shear
 
 _PARALLEL_DEGREES = 5.0
 _AMBIGUOUS_DEGREES = 80.0

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_number, numeric_column, resolve_seed
+from .._checks import check_choice, check_number, check_repeats, numeric_column, resolve_seed
 from .._display import Displayed
 from .._progress import progress
-from ..mechanisms._axes import Floats
+from .._types import ArrayLike, Floats
 from ._inputs import as_table
 
 _METHODS = ("stability", "curvature")
@@ -113,7 +113,7 @@ def b_value(
     1.0
     """
     magnitudes = _magnitudes(catalog)
-    histogram, bootstrap = _histogram(magnitudes, bin_width), check_count("bootstrap", bootstrap)
+    histogram, bootstrap = _histogram(magnitudes, bin_width), check_repeats("bootstrap", bootstrap)
     if isinstance(completeness, str):
         check_choice("completeness", completeness, _METHODS)
         cutoff = _checked_cutoff(histogram, completeness)

@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import special
 
-from .._checks import check_count, numeric_column, require_columns, resolve_seed
+from .._checks import check_repeats, numeric_column, require_columns, resolve_seed
 from .._display import Displayed
 from .._geo import LocalFrame
 from .._progress import progress
 from .._threads import blocks
-from ..mechanisms._axes import Axis, Floats, compass
-from ..mechanisms._planes import normal_and_slip
-
-Mask = NDArray[np.bool_]
+from .._types import Floats, Mask
+from ..mechanisms import Axis, normal_and_slip
+from ..mechanisms.internal import compass
 
 _FEWEST_EVENTS = 4
 # Fewer events than this always hold a flatter subset by chance, so none is called an outlier.
@@ -112,7 +110,7 @@ def fit_plane(
     longitude = numeric_column(catalog, "longitude")
     latitude = numeric_column(catalog, "latitude", -90, 90)
     depth = numeric_column(catalog, "depth_km", -10, 6371)
-    bootstrap = check_count("bootstrap", bootstrap)
+    bootstrap = check_repeats("bootstrap", bootstrap)
     if (places := len(np.unique(np.c_[longitude, latitude, depth], axis=0))) < _FEWEST_EVENTS:
         raise ValueError(
             f"A plane needs {_FEWEST_EVENTS} different hypocentres; there are {places}"

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .._checks import check_level
 from .._display import Displayed
-from ..mechanisms._axes import Axis, Floats
+from .._types import Floats
+from ..mechanisms import Axis
 from ._tensor import AXIS_NAMES, StressTensor, simpson_index
 
 

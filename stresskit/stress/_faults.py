@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._checks import check_choice, numeric_column, reject_rows
-from ..mechanisms._axes import Floats
-from ..mechanisms._planes import catalog_planes, has_mechanism, normal_and_slip
+from .._types import Floats, Indices, Mask
+from ..mechanisms import normal_and_slip
+from ..mechanisms.internal import catalog_planes, has_mechanism
 from . import _quaternions as quaternions
 
 PLANES = ("best", "given", "auxiliary")
@@ -20,7 +20,7 @@ class Faults:
     """Two candidate planes an event; one whose plane is settled has that plane twice."""
 
     frames: Floats  # (events, 2, 4): quaternions of (normal, slip, null axis)
-    is_auxiliary: NDArray[np.bool_]  # (events, 2)
+    is_auxiliary: Mask  # (events, 2)
     weights: Floats
 
     @classmethod
@@ -43,7 +43,7 @@ class Faults:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def take(self, rows: NDArray[np.intp] | slice) -> "Faults":
+    def take(self, rows: Indices | slice) -> "Faults":
         return Faults(self.frames[rows], self.is_auxiliary[rows], self.weights[rows])
 
     @property
@@ -70,7 +70,7 @@ def event_weights(catalog: pd.DataFrame) -> Floats:
     return numeric_column(catalog, "weight", 0)
 
 
-def known_faults(catalog: pd.DataFrame) -> NDArray[np.bool_]:
+def known_faults(catalog: pd.DataFrame) -> Mask:
     """Where the given plane is known to be the fault. A blank means that it is not."""
     if "fault_known" not in catalog:
         return np.zeros(len(catalog), bool)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_count, check_number, resolve_seed
-from ..mechanisms._axes import Axis, Floats
-from ..mechanisms._planes import catalog_planes, normal_and_slip, plane_from_vectors
+from .._types import Floats
+from ..mechanisms import Axis, normal_and_slip, plane_from_vectors
+from ..mechanisms.internal import catalog_planes
 from . import _quaternions as quaternions
 from ._grid import Grid
-from ._misfit import RATIO_LIMITS
-from ._tensor import StressTensor, check_stress
+from ._tensor import RATIO_LIMITS, StressTensor, check_stress
 
 
 def shear_vectors(stress: StressTensor, normal: Floats) -> Floats:

@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..mechanisms._axes import Axis, Floats
+from .._types import Floats, Indices, Mask
+from ..mechanisms import Axis
 from . import _quaternions as quaternions
-
-Indices = NDArray[np.intp]
 
 
 class Lattice:
@@ -38,7 +36,7 @@ class Lattice:
         place = np.round(azimuth * self._counts[ring] / self._spans[ring]).astype(np.intp)
         return self._firsts[ring] + place % self._counts[ring]
 
-    def axes(self, cells: Indices | NDArray[np.bool_]) -> Axis:
+    def axes(self, cells: Indices | Mask) -> Axis:
         return Axis(self.centers.azimuth[cells], self.centers.plunge[cells])
 
 
@@ -52,7 +50,7 @@ class Cone:
     axis: Axis
     radius: float
 
-    def holds(self, vectors: Floats) -> NDArray[np.bool_]:
+    def holds(self, vectors: Floats) -> Mask:
         return np.abs(vectors @ self.axis.vector) >= np.cos(np.radians(self.radius)) - 1e-12
 
 

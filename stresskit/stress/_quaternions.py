@@ -4,9 +4,8 @@ SciPy's Rotation would do, but it is slow to import and slow on the many small b
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..mechanisms._axes import Floats
+from .._types import ArrayLike, Floats
 
 
 def multiply(first: Floats, second: Floats) -> Floats:

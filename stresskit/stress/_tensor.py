@@ -6,15 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .._checks import check_number
 from .._display import Displayed
-from ..mechanisms._axes import Axis, Floats, compass, finite_array
-from ..mechanisms._planes import frame_angle
+from .._types import ArrayLike, Floats
+from ..mechanisms import Axis
+from ..mechanisms.internal import compass, finite_array, frame_angle
 
 REGIMES = ("normal", "strike-slip", "thrust")
 AXIS_NAMES = ("sigma1", "sigma2", "sigma3")
+# At R = 0 or 1 a whole family of planes has no shear. The limit from inside keeps F continuous.
+RATIO_LIMITS = (0.001, 0.999)
 
 
 @dataclass(frozen=True, init=False, repr=False)

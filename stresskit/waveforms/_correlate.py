@@ -9,14 +9,14 @@ from typing import Any, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._display import Displayed
 from .._executor import Executor, run_tasks
 from .._threads import blocks
-from ._kernels import Indices, Peaks, block_peaks, join_peaks, listed_peaks, transform_is_faster
-from ._windows import Singles, Windows, counts_in_words, unit_windows
+from .._types import ArrayLike, Int32s, Mask, Singles
+from ._kernels import Peaks, block_peaks, join_peaks, listed_peaks, transform_is_faster
+from ._windows import Windows, counts_in_words, unit_windows
 
 AT_EDGE, TOO_LOW, NO_WINDOW = "peak at edge", "below threshold", "window skipped"
 
@@ -37,7 +37,7 @@ class CorrelationMatrix(Displayed):
 
     coefficient: Singles
     lag: Singles
-    at_edge: NDArray[np.bool_]
+    at_edge: Mask
     windows: Windows
     max_lag: int
 
@@ -167,9 +167,7 @@ def matrix_of(unit: Windows, max_lag: int, executor: Executor | None = None) -> 
     return CorrelationMatrix(coefficient, lag, at_edge, unit, max_lag)
 
 
-def peaks_of(
-    unit: Windows, pairs: Indices, max_lag: int, executor: Executor | None = None
-) -> Peaks:
+def peaks_of(unit: Windows, pairs: Int32s, max_lag: int, executor: Executor | None = None) -> Peaks:
     """The peak of each pair of usable windows, in order."""
     tasks = [(unit.data, pairs[batch]) for batch in blocks(len(pairs), _PAIRS_A_TASK)]
     # A task that may travel carries only the windows that it needs.
@@ -179,12 +177,12 @@ def peaks_of(
     return peaks._replace(first=pairs[:, 0], second=pairs[:, 1])
 
 
-def _own_windows(data: Singles, pairs: Indices) -> tuple[Singles, Indices]:
+def _own_windows(data: Singles, pairs: Int32s) -> tuple[Singles, Int32s]:
     needed, renumbered = np.unique(pairs.T.ravel(), return_inverse=True)
     return data[needed], renumbered.astype(np.int32).reshape(2, -1)
 
 
-def _listed_in_task(task: tuple[Singles, Indices], max_lag: int) -> Peaks:
+def _listed_in_task(task: tuple[Singles, Int32s], max_lag: int) -> Peaks:
     data, (first, second) = task
     transform = transform_is_faster(data.shape[1], max_lag, listed=True)
     return join_peaks(list(listed_peaks(data, first, second, max_lag, transform=transform)))
@@ -196,8 +194,8 @@ class _Block:
 
     rows: Singles
     columns: Singles
-    row_positions: Indices
-    column_positions: Indices
+    row_positions: Int32s
+    column_positions: Int32s
 
     def peaks(self, max_lag: int) -> Iterable[Peaks]:
         return block_peaks(
@@ -236,7 +234,7 @@ def _kept_in_block(block: _Block, max_lag: int, threshold: float) -> Kept:
     return _join(parts)
 
 
-def _screen(peaks: Peaks, threshold: float) -> tuple[NDArray[np.bool_], Counter[str]]:
+def _screen(peaks: Peaks, threshold: float) -> tuple[Mask, Counter[str]]:
     high = peaks.coefficient >= threshold
     kept = high & ~peaks.at_edge
     highs = int(np.count_nonzero(high))
@@ -262,7 +260,7 @@ def _check_max_lag(max_lag: Any, unit: Windows) -> int:
     return int(max_lag)
 
 
-def _check_pairs(pairs: ArrayLike, count: int) -> Indices:
+def _check_pairs(pairs: ArrayLike, count: int) -> Int32s:
     listed = np.asarray(pairs)
     if listed.size == 0:
         return np.empty((0, 2), np.int32)

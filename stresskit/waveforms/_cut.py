@@ -12,8 +12,8 @@ from scipy import ndimage
 from .._checks import check_number, require_columns
 from .._progress import progress
 from .._threads import blocks
-from ..mechanisms._axes import Floats
-from ..seismicity._inputs import seconds_column
+from .._times import seconds_column
+from .._types import Floats
 from ._traces import Component, Piece, index_stream, mend
 from ._windows import FEWEST_SAMPLES, Windows
 

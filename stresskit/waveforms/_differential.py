@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._checks import check_number, numeric_column, reject_rows, require_columns
 from .._display import Displayed
 from .._executor import Executor
 from .._progress import progress
-from ..seismicity._inputs import seconds_column
+from .._times import seconds_column
+from .._types import Indices
 from ._correlate import CorrelatedPairs, correlate_all, correlate_pairs
 from ._cut import Cutter, Pair, Source
 from ._traces import index_stream
@@ -157,7 +157,7 @@ def _arrivals(
     return events, distinct.sort_values("event"), Counter(counts)
 
 
-def _event_pairs(pairs: pd.DataFrame, events: pd.Index) -> NDArray[np.intp]:
+def _event_pairs(pairs: pd.DataFrame, events: pd.Index) -> Indices:
     """Distinct pairs of positions in the catalogue, the earlier first."""
     columns = ["event_id_1", "event_id_2"]
     require_columns(pairs, columns, "table of pairs")
@@ -193,7 +193,7 @@ def _groups(
             yield group, letter, cutter
 
 
-def _positions(listed: NDArray[np.intp], picked: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+def _positions(listed: Indices, picked: Indices, count: int) -> Indices:
     """The pairs of which both events are among those `picked`, as positions in it."""
     position = np.full(count, -1)
     position[picked] = np.arange(len(picked))
@@ -203,7 +203,7 @@ def _positions(listed: NDArray[np.intp], picked: NDArray[np.intp], count: int) -
 
 def _correlate(
     windows: Windows,
-    pairs: NDArray[np.intp] | None,
+    pairs: Indices | None,
     lag: float | None,
     threshold: float,
     executor: Executor | None,

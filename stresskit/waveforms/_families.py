@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
@@ -13,9 +12,10 @@ from scipy.spatial.distance import squareform
 from .._checks import check_choice, check_count, check_number
 from .._display import Displayed
 from .._progress import progress
+from .._types import Floats, Indices, Singles
 from ._correlate import CorrelatedPairs, CorrelationMatrix, matrix_of, peaks_of
-from ._links import Positions, connected, groups_of, untangle
-from ._windows import Singles, Windows, counts_in_words
+from ._links import connected, groups_of, untangle
+from ._windows import Windows, counts_in_words
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,8 +27,8 @@ class Families(Displayed):
     ``mean_coefficient``, and its ``reference``, the position of the window most like the others.
     """
 
-    labels: NDArray[np.intp]
-    lag: NDArray[np.float64]
+    labels: Indices
+    lag: Floats
     table: pd.DataFrame
     threshold: float
     correlations: CorrelationMatrix | CorrelatedPairs
@@ -36,13 +36,13 @@ class Families(Displayed):
     def __len__(self) -> int:
         return len(self.table)
 
-    def members(self, family: int) -> Positions:
-        """Positions of a family's windows."""
+    def members(self, family: int) -> Indices:
+        """Indices of a family's windows."""
         if check_count("family", family) >= len(self):
             raise ValueError(f"There is no family {family}; there are {len(self)}, numbered from 0")
         return np.flatnonzero(self.labels == family)
 
-    def aligned(self, family: int) -> NDArray[np.float64]:
+    def aligned(self, family: int) -> Floats:
         """A family's windows, of unit norm, shifted onto its reference; NaN beyond their ends."""
         data = self.correlations.windows.data
         samples = np.arange(data.shape[1])
@@ -54,7 +54,7 @@ class Families(Displayed):
         return np.array(rows)
 
     @cached_property
-    def stacks(self) -> NDArray[np.float64]:
+    def stacks(self) -> Floats:
         """The mean of each family's aligned windows, as an array (families, samples)."""
         means = [np.nanmean(self.aligned(family), axis=0) for family in range(len(self))]
         return np.reshape(means, (len(self), self.correlations.windows.data.shape[1]))
@@ -111,7 +111,7 @@ def find_families(
 
 
 def submatrices(
-    correlations: CorrelationMatrix | CorrelatedPairs, positions: Positions
+    correlations: CorrelationMatrix | CorrelatedPairs, positions: Indices
 ) -> tuple[Singles, Singles]:
     """Coefficients and lags among some windows. A table lacks the low ones, so they are redone."""
     if isinstance(correlations, CorrelationMatrix):
@@ -125,7 +125,7 @@ def submatrices(
 
 def _independent_groups(
     correlations: CorrelationMatrix | CorrelatedPairs, threshold: float, linkage: str
-) -> list[Positions]:
+) -> list[Indices]:
     count = len(correlations.windows)
     if isinstance(correlations, CorrelationMatrix):
         similar = np.triu((correlations.coefficient >= threshold) & ~correlations.at_edge, 1)
@@ -135,7 +135,7 @@ def _independent_groups(
             f"threshold is {threshold:g}, but only pairs from {correlations.threshold:g} were kept"
         )
 
-    def measure(pairs: Positions) -> Singles:
+    def measure(pairs: Indices) -> Singles:
         return peaks_of(
             correlations.windows, pairs.astype(np.int32), correlations.max_lag
         ).coefficient
@@ -145,6 +145,6 @@ def _independent_groups(
     return groups_of(untangle(links, count, measure, threshold, linkage))
 
 
-def _split(coefficient: Singles, threshold: float, linkage: str) -> list[Positions]:
+def _split(coefficient: Singles, threshold: float, linkage: str) -> list[Indices]:
     tree = hierarchy.linkage(1.0 - squareform(coefficient, checks=False).astype(float), linkage)
     return groups_of(hierarchy.fcluster(tree, 1.0 - threshold, "distance"))

@@ -15,9 +15,7 @@ from scipy import fft
 
 from .._compile import kernel
 from .._threads import blocks
-from ._windows import Singles
-
-Indices = NDArray[np.int32]
+from .._types import Int32s, Mask, Singles
 
 # Below this coefficient two windows are not one waveform shifted, so the lag is not refined.
 _SIMILAR = 0.5
@@ -32,13 +30,13 @@ _BREAK_EVEN_ALL, _BREAK_EVEN_LISTED = 30, 7
 class Peaks(NamedTuple):
     """The best lag of each pair of rows; `at_edge` where the curve still rises at `max_lag`."""
 
-    first: Indices
-    second: Indices
+    first: Int32s
+    second: Int32s
     coefficient: Singles
     lag: Singles
-    at_edge: NDArray[np.bool_]
+    at_edge: Mask
 
-    def where(self, kept: NDArray[np.bool_]) -> "Peaks":
+    def where(self, kept: Mask) -> "Peaks":
         chosen = np.flatnonzero(kept)
         return Peaks._make(column[chosen] for column in self)
 
@@ -89,7 +87,7 @@ def block_peaks(
 
 
 def listed_peaks(
-    windows: Singles, first: Indices, second: Indices, max_lag: int, *, transform: bool
+    windows: Singles, first: Int32s, second: Int32s, max_lag: int, *, transform: bool
 ) -> Iterator[Peaks]:
     """The pairs (first, second) of rows of `windows`, in batches."""
     samples, overlaps = windows.shape[1], _overlaps(windows, max_lag)
@@ -135,7 +133,7 @@ def _overlaps(windows: Singles, max_lag: int) -> Singles:
 
 
 def _peaks(
-    curves: Singles, first: Indices, second: Indices, of_first: Singles, of_second: Singles
+    curves: Singles, first: Int32s, second: Int32s, of_first: Singles, of_second: Singles
 ) -> Peaks:
     coefficient, lag = np.empty((2, len(first)), np.float32)
     at_edge = np.empty(len(first), np.bool_)
@@ -146,7 +144,7 @@ def _peaks(
 
 @kernel(fastmath=True)
 def _sliding_products(
-    padded: Singles, windows: Singles, first: Indices, second: Indices, curves: Singles
+    padded: Singles, windows: Singles, first: Int32s, second: Int32s, curves: Singles
 ) -> None:
     last = curves.shape[0] - 1
     for pair in range(len(first)):
@@ -167,13 +165,13 @@ def _sliding_products(
 @kernel(fastmath=True)
 def _find_peaks(
     tiles: Singles,
-    first: Indices,
-    second: Indices,
+    first: Int32s,
+    second: Int32s,
     of_first: Singles,
     of_second: Singles,
     coefficient: Singles,
     lag: Singles,
-    at_edge: NDArray[np.bool_],
+    at_edge: Mask,
 ) -> None:
     count, lags, width = tiles.shape
     highest, where = np.empty(width, np.float32), np.empty(width, np.int32)

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ._windows import Singles
+from .._types import Floats, Indices, Singles
 
-Positions = NDArray[np.intp]
-Measure = Callable[[Positions], Singles]
+Measure = Callable[[Indices], Singles]
 
 # A group of this size is quickly clustered from its whole matrix.
 _LARGE_GROUP = 2000
@@ -23,20 +22,20 @@ _ROUND_SHARE = 0.02
 _MOST_ROUNDS = 12
 
 
-def groups_of(labels: NDArray[np.integer]) -> list[Positions]:
+def groups_of(labels: NDArray[np.integer]) -> list[Indices]:
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
 
 
-def connected(links: Positions, count: int) -> Positions:
+def connected(links: Indices, count: int) -> Indices:
     """A label for each of `count` nodes, shared by those that `links` (pairs, 2) join."""
     graph = sparse.coo_array((np.ones(len(links), bool), tuple(links.T)), shape=(count, count))
     return csgraph.connected_components(graph, directed=False)[1]
 
 
 def untangle(
-    links: Positions, count: int, measure: Measure, threshold: float, linkage: str
-) -> Positions:
+    links: Indices, count: int, measure: Measure, threshold: float, linkage: str
+) -> Indices:
     """As `connected`, but a large group that hangs together by chance links is broken up.
 
     Clusters that are each other's best match merge whatever the others do, so all such merge in one
@@ -64,9 +63,7 @@ def untangle(
     return np.where(tangled, count + finer, labels)
 
 
-def _linkage_values(
-    links: Positions, cluster: Positions, measure: Measure, linkage: str
-) -> NDArray[np.float64]:
+def _linkage_values(links: Indices, cluster: Indices, measure: Measure, linkage: str) -> Floats:
     """The mean or the least coefficient between the members of each two linked clusters."""
     sizes, members = np.bincount(cluster), np.argsort(cluster)
     starts, counts = np.cumsum(sizes) - sizes, sizes[links].prod(axis=1)
@@ -78,7 +75,7 @@ def _linkage_values(
     return np.minimum.reduceat(coefficient, firsts)
 
 
-def _mutual_best(links: Positions, count: int) -> Positions:
+def _mutual_best(links: Indices, count: int) -> Indices:
     """Of `links` sorted best first, those that come first for both of their ends."""
     rank, best = np.arange(len(links))[:, None], np.full(count, len(links))
     np.minimum.at(best, links, rank)

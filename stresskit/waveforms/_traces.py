@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..mechanisms._axes import Floats
+from .._types import Floats, Mask
 
 # Traces of one channel are joined if their samples line up to this fraction of one.
 _ON_GRID = 0.02
@@ -132,7 +132,7 @@ def _is_clipped(values: Floats) -> bool:
     return bool(flat.sum() >= 2 and flanks.max(initial=0) > 8 * np.diff(np.unique(values)).min())
 
 
-def _filled_gaps(steps: Floats) -> NDArray[np.bool_]:
+def _filled_gaps(steps: Floats) -> Mask:
     """Samples in a long run of one value that the signal drops into abruptly."""
     filled = np.zeros(len(steps) + 1, bool)
     edges = np.flatnonzero(np.diff(steps == 0, prepend=False, append=False))

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._display import Displayed
+from .._types import Mask, Singles
 
-Singles = NDArray[np.float32]
 Reasons = NDArray[np.object_]
 
 FEWEST_SAMPLES = 4
@@ -35,7 +35,7 @@ class Windows(Displayed):
         return len(self.data)
 
     @property
-    def usable(self) -> NDArray[np.bool_]:
+    def usable(self) -> Mask:
         return self.reason == ""
 
     @property

@@ -2,8 +2,7 @@
 
 from .test_first_motions_in_lab import SETUP as FIRST_MOTIONS
 from .test_insar_apps import SET_UP as INSAR
-from .test_waveforms_and_planes import EXPLORER as FAMILIES
-from .test_waveforms_and_planes import VIEWER as PLANES
+from .test_waveforms_and_planes import EXPLORER as FAMILIES, VIEWER as PLANES
 
 RELOCATION = """
 from stresskit.widgets.relocation import RelocationExplorer

@@ -186,6 +186,12 @@ def test_additions_pass_and_changes_fail(changed, works):
     assert still_works(released, arguments_of(changed)) == works
 
 
+def test_every_class_that_is_handed_out_has_a_public_name():
+    found = describe()
+    classes = [name for name, entry in found.items() if entry == "class"]
+    assert [name for name in classes if f"class {name}" not in found.values()] == []
+
+
 def test_there_is_a_record():
     assert RELEASES
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import stresskit as sk
-from stresskit.io import _agreement
-from stresskit.io._tensor_axes import double_couples
+from stresskit.io.catalogs import _agreement
+from stresskit.io.catalogs._tensor_axes import double_couples
 from stresskit.mechanisms import (
     auxiliary_plane,
     best_double_couple,

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stresskit as sk
-from stresskit.io import _stamps
+from stresskit.io.tables import _stamps
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 

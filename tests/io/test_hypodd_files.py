@@ -117,8 +117,8 @@ def test_errors_name_the_file_the_line_and_the_cause(tmp_path, reader, text, mes
 @pytest.fixture(scope="module")
 def scene():
     stations = dd.simulate_network(8, longitude=180, latitude=-20, elevation_m=1234.5, seed=0)
-    stations["station"] = "NETWORK." + stations["station"] + "Ñ"
-    truth = dd.simulate_fault(12, longitude=180, latitude=-20, first_id=123_456_789_012, seed=0)
+    stations["station"] = "N" + stations["station"] + "Ñ"
+    truth = dd.simulate_fault(12, longitude=180, latitude=-20, first_id=123_456_789, seed=0)
     return dd.simulate_times(truth, stations, dd.VelocityModel([0], [5]), seed=0)
 
 
@@ -131,7 +131,7 @@ def assert_close(read, written, tolerance):
 
 
 def test_files_come_back_as_they_were_written(tmp_path, scene, monkeypatch):
-    monkeypatch.setattr("stresskit.io._hypodd_write.ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("stresskit.io.hypodd._write.ROWS_AT_ONCE", 7)
     path = tmp_path / "file"
     catalog = scene.catalog.assign(fix_depth=scene.catalog.index == 3)
     for name, table, tolerance in [

@@ -56,7 +56,7 @@ def contents(folder):
 def scene():
     place = {"longitude": 180.0, "latitude": 51.0}
     stations = dd.simulate_network(10, **place, elevation_m=300, seed=0)
-    stations["station"] = "LONG_NAME." + stations["station"]
+    stations["station"] = "NW." + stations["station"]
     model = dd.VelocityModel([0, 3], [4.5, 6.0])
     return dd.simulate_times(dd.simulate_fault(20, **place, seed=0), stations, model, seed=0)
 
@@ -79,6 +79,16 @@ def run(text=VERSION_2, *changes):
         text = text.replace(old, new)
     Path("hypoDD.inp").write_bytes(text.encode())
     return hypodd.run_hypodd("hypoDD.inp")
+
+
+def test_files_with_longer_names_than_hypodd_holds_still_run(folder):
+    run()
+    short = columns("out.reloc")
+    for name in ["picks.pha", "station.dat", "dt.cc"]:
+        Path(name).write_text(Path(name).read_text().replace("NW.", "LONG_NAME."))
+    hypodd.run_ph2dt("ph2dt.inp")
+    run()
+    pd.testing.assert_frame_equal(columns("out.reloc"), short)
 
 
 def test_simulated_events_come_back_through_the_command_line(folder, scene, capsys):
@@ -241,7 +251,7 @@ def test_a_run_that_fails_while_writing_leaves_every_earlier_file_whole(folder, 
         yield b"half a file"
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("stresskit.io._hypodd_results.ray_lines", full_disk)
+    monkeypatch.setattr("stresskit.io.hypodd._results.ray_lines", full_disk)
     with pytest.raises(OSError, match="No space"):
         hypodd.run_hypodd("hypoDD.inp")
     assert contents(folder) == before

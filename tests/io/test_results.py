@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 import stresskit as sk
-from stresskit.io._json_tables import table_from_json, table_to_json
+from stresskit.io.results._json_tables import table_from_json, table_to_json
 
 # Written by release 0.1.0. Never write them again: they stand for the files that users hold.
 STORED = Path(__file__).parent / "results_version_1"

@@ -102,7 +102,7 @@ def test_distance_and_azimuth_are_geodesic(model, longitude, latitude):
 
 
 def test_times_and_angles_match_hypodd(outside_data):
-    from stresskit.io._hypodd_control import read_hypodd_control
+    from stresskit.io.hypodd._control import read_hypodd_control
 
     folder = outside_data("hypodd/hayward")
     model = read_hypodd_control(folder / "hypoDD.inp")[1].model

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import stresskit as sk
-from stresskit.stress._permutation import column_totals, split_gains, stretch_gains
+from stresskit.stress.rotation._permutation import column_totals, split_gains, stretch_gains
 
 
 def cuts(parts):

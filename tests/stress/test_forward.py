@@ -5,11 +5,10 @@ from numpy.testing import assert_allclose
 
 import stresskit as sk
 from stresskit.mechanisms import kagan_angle, normal_and_slip
-from stresskit.stress import _quaternions as quaternions
-from stresskit.stress import possible_sigma1, resolved_shear
+from stresskit.stress import _quaternions as quaternions, possible_sigma1, resolved_shear
 from stresskit.stress._faults import Faults
 from stresskit.stress._grid import Grid
-from stresskit.stress._misfit import frame_misfits
+from stresskit.stress.rotation._misfit import frame_misfits
 
 STRESS = sk.StressTensor((145, 10), (45, 44), 0.5)
 

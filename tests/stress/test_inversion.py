@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 import stresskit as sk
 from stresskit.stress import _quaternions as quaternions
 from stresskit.stress._grid import Lattice
-from stresskit.stress._misfit import frame_misfits
 from stresskit.stress._tensor import tensor_from_axes
+from stresskit.stress.rotation._misfit import frame_misfits
 
 TRUTH = sk.StressTensor((147, 12), (45, 44), 0.43)
 OTHER = sk.StressTensor((215, 60), (112, 7), 0.5)

@@ -1,3 +1,4 @@
+import contextvars
 import io
 import threading
 
@@ -150,3 +151,28 @@ def test_closing_a_panel_releases_every_widget_in_it():
     outer._arrange(row(slider("x", 0, 1), inner))
     outer.close()
     assert set(ipywidgets.widgets.widget._instances) <= before
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_worker_that_dies_hangs_nothing_and_takes_the_next_job():
+    worker, shown = Worker(Status()), []
+
+    def die_with_a_job_waiting():
+        worker.submit(lambda: "next", shown.append)
+        raise SystemExit
+
+    worker.submit(die_with_a_job_waiting, shown.append)
+    waiter = threading.Thread(target=worker.wait, daemon=True)
+    waiter.start()
+    waiter.join(30)
+    assert not waiter.is_alive()
+    assert shown == ["next"]
+
+
+def test_a_job_runs_in_the_context_of_the_cell_that_gave_it():
+    parent = contextvars.ContextVar("parent")
+    parent.set("the cell")
+    worker, shown = Worker(Status()), []
+    worker.submit(parent.get, shown.append)
+    worker.wait()
+    assert shown == ["the cell"]

@@ -1,0 +1,126 @@
+"""Catalogues from any source, in one pass: bytes, text, a table's rows, mechanisms."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import check_choice
+from ..._types import Mask
+from ..tables import CATALOG, DATE_ORDERS, Columns, Naming, Rows, Standardizer, load_rows
+from . import _quakeml
+from ._formats import CATALOG_FORMATS, parse_catalog
+from ._mechanism import FRAMES, read_planes
+
+_YES = ("true", "t", "yes", "y", "1", "1.0")
+_NO = ("false", "f", "no", "n", "0", "0.0", "", "nan")
+
+
+def read_catalog(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: Columns = None,
+    on_error: str = "raise",
+    date_order: str | None = None,
+    frame: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read focal mechanisms from a path, an open file, a DataFrame or an ObsPy catalogue.
+
+    The result has `strike`, `dip` and `rake`, and where known `event_id`, `time` (UTC),
+    `longitude`, `latitude`, `depth_km`, `magnitude`, `weight` and `fault_known`. Other columns
+    ride along. A file may be gzipped, and at most 500 MB, packed or unpacked.
+
+    Parameters
+    ----------
+    format
+        Recognised from the content unless given: "table" (or "csv"), "xlsx", "ndk",
+        "cmtsolution", "meca" ("meca-a", "meca-c" or "meca-m" for one convention), "quakeml",
+        "fnet", "fpfit", "hash", "skhash", "msatsi" or "fmsi".
+    columns
+        A dictionary from the file's names to stresskit's, which may carry a unit, such as
+        ``{"Az": "dip_direction", "Z": "depth_m"}``; or a list that names every column in order.
+    on_error
+        "raise" stops at a bad row; "skip" leaves bad rows out and warns with their count.
+    date_order
+        "dmy", "mdy" or "ymd", for dates such as 01/02/03.
+    frame
+        Where x, y and z of a tensor point: "ned" (north, east, down), "use", "enu" or "nwu".
+    encoding
+        Of a file in a legacy code page, such as "cp1251".
+    sheet
+        Of a workbook with several tables.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_catalog(StringIO("Depth (m);Dip direction;Dip;Rake\\n8500;120;60,5;270"))
+       depth_km  strike   dip  rake
+    0       8.5    30.0  60.5 -90.0
+    """
+    options = format, columns, on_error, date_order, frame, encoding, sheet
+    return read_with_format(source, *options)[0]
+
+
+def read_with_format(
+    source: Any,
+    format: str | None = None,
+    columns: Columns = None,
+    on_error: str = "raise",
+    date_order: str | None = None,
+    frame: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> tuple[pd.DataFrame, str, dict[str, str]]:
+    """The catalogue, its format, and the columns that each of its own was made of."""
+    check_options(on_error, date_order)
+    if format is not None:
+        check_choice("format", format, CATALOG_FORMATS)
+    if frame is not None:
+        check_choice("frame", frame, FRAMES)
+    naming = Naming(CATALOG, columns)
+    if _quakeml.is_obspy(source):
+        rows = _quakeml.mechanism_rows(source, "The ObsPy catalogue")
+    else:
+        rows = load_rows(source, naming, partial(parse_catalog, format=format), encoding, sheet)
+    standard = _mechanisms(rows, naming, frame, date_order)
+    catalog = standard.table(on_error)
+    if not isinstance(source, pd.DataFrame):
+        catalog = catalog.reset_index(drop=True)
+    return catalog, rows.format, standard.sources
+
+
+def _mechanisms(
+    rows: Rows, naming: Naming, frame: str | None, date_order: str | None
+) -> Standardizer:
+    standard = Standardizer(rows, naming)
+    # A first-motion fit keeps the events that it could not fit, with no mechanism and no weight.
+    unfitted = np.zeros(len(rows.table), bool)
+    if "weight" in standard.roles:
+        unfitted = rows.parse(standard.column("weight").name)[0] == 0
+    planes, sources, replaces = read_planes(rows, standard.roles, frame, unfitted)
+    for at, angle in enumerate(["strike", "dip", "rake"]):
+        standard.put({angle: planes[at]}, [sources[at]] if replaces else sources, replaces)
+    standard.put_event(date_order)
+    if "fault_known" in standard.roles:
+        name = standard.column("fault_known").name
+        standard.put({"fault_known": _flags(rows, name)}, [name])
+    return standard
+
+
+def check_options(on_error: str, date_order: str | None) -> None:
+    check_choice("on_error", on_error, ("raise", "skip"))
+    if date_order is not None:
+        check_choice("date_order", date_order, DATE_ORDERS)
+
+
+def _flags(rows: Rows, column: str) -> Mask:
+    cells = rows.table[column]
+    if cells.dtype == bool:
+        return cells.to_numpy()
+    words = pd.Series(cells.to_numpy(object, na_value="")).astype(str).str.strip().str.lower()
+    rows.reject(~words.isin(_YES + _NO).to_numpy(), column, "true or false")
+    return words.isin(_YES).to_numpy()

@@ -1,0 +1,90 @@
+"""Picks and stations from ObsPy's objects. Stations go by their station code alone."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ...relocation.internal import PHASES
+from .._text import warn
+
+_PICK_COLUMNS = ["event_id", "station", "phase", "travel_time_s", "weight"]
+
+
+def is_obspy(source: Any) -> bool:
+    return any(kind.__module__.startswith("obspy.") for kind in type(source).__mro__)
+
+
+def phase_number(name: str | None) -> int:
+    """0 for the names of a first P, 1 for those of a first S, and -1 for any other phase."""
+    match = re.fullmatch(r"([PS])[GNB1*]?", (name or "").strip().upper())
+    return PHASES.index(match[1]) if match else -1
+
+
+def picks_from_obspy(events: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if not hasattr(events, "events"):
+        raise ValueError(f"Picks come from an ObsPy Catalog, not {type(events).__name__}")
+    rows, picks = [], []
+    skipped: Counter[str] = Counter()
+    for number, event in enumerate(events, 1):
+        origin = event.preferred_origin() or next(iter(event.origins), None)
+        if origin is None or None in (origin.time, origin.longitude, origin.latitude, origin.depth):
+            skipped["events without a hypocentre"] += 1
+            continue
+        magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+        rows.append(
+            {
+                "event_id": number,
+                "time": pd.Timestamp(origin.time.datetime, tz="UTC"),
+                "longitude": float(origin.longitude),
+                "latitude": float(origin.latitude),
+                "depth_km": origin.depth / 1000,
+                "magnitude": None if magnitude is None else magnitude.mag,
+                "resource_id": str(event.resource_id),
+            }
+        )
+        picks += [(number, *pick) for pick in _event_picks(event, origin, skipped)]
+    if not rows:
+        raise ValueError("No event of the ObsPy catalogue has a time, an epicentre and a depth")
+    if skipped:
+        warn("Left out " + " and ".join(f"{count:,} {what}" for what, count in skipped.items()))
+    catalog = pd.DataFrame(rows).astype({"magnitude": float})
+    return catalog, pd.DataFrame(picks, columns=_PICK_COLUMNS)
+
+
+def _event_picks(
+    event: Any, origin: Any, skipped: Counter[str]
+) -> Iterator[tuple[str, str, float, float]]:
+    """The picks that the origin uses come first, so that they win over repeats."""
+    arrivals = {str(arrival.pick_id): arrival for arrival in origin.arrivals}
+    for pick in sorted(event.picks, key=lambda pick: str(pick.resource_id) not in arrivals):
+        arrival = arrivals.get(str(pick.resource_id))
+        phase = phase_number(getattr(arrival, "phase", None) or pick.phase_hint)
+        station = getattr(pick.waveform_id, "station_code", None)
+        if pick.evaluation_status == "rejected" or pick.time is None or not station:
+            skipped["rejected or incomplete picks"] += 1
+        elif phase < 0:
+            skipped["picks that are not a first P or S"] += 1
+        else:
+            weight = getattr(arrival, "time_weight", None)
+            yield station, PHASES[phase], pick.time - origin.time, 1.0 if weight is None else weight
+
+
+def stations_from_obspy(inventory: Any) -> pd.DataFrame:
+    if not hasattr(inventory, "networks"):
+        raise ValueError(f"Stations come from an ObsPy Inventory, not {type(inventory).__name__}")
+    rows = [
+        (each.code, float(each.longitude), float(each.latitude), float(each.elevation))
+        for network in inventory
+        for each in network
+    ]
+    columns = ["station", "longitude", "latitude", "elevation_m"]
+    table = pd.DataFrame(rows, columns=columns).drop_duplicates(ignore_index=True)
+    if len(moved := table["station"][table["station"].duplicated()]):
+        raise ValueError(
+            f"The inventory has station {moved.iloc[0]} at more than one position; "
+            "choose a network or a time with inventory.select()"
+        )
+    return table

@@ -1,0 +1,225 @@
+"""Readers of hypoDD's data files."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._types import Floats, Mask
+from ...relocation.internal import COUNT_COLUMNS, ERROR_COLUMNS, PHASES, labelled
+from .._text import Source, read_text, source_name, warn
+from ._fields import Layout, Lines, encode, parse
+from ._obspy import is_obspy, phase_number, picks_from_obspy, stations_from_obspy
+
+MAX_BYTES = 4_000_000_000
+CLOCK = ["year", "month", "day", "hour", "minute", "second"]
+QUALITY = ["magnitude", "horizontal_error_km", "vertical_error_km", "rms_s"]
+FIX_COLUMNS = ["fix_epicenter", "fix_depth", "fix_time"]
+FIX_FLAGS = {
+    0: (False, False, False),
+    1: (False, True, False),
+    2: (False, True, True),
+    3: (True, True, False),
+    4: (True, True, True),
+    5: (False, False, True),
+    6: (True, False, False),
+    -1: (False, True, False),
+}
+ERROR_SIGMAS = 1.96  # hypoDD's errors are 95% limits
+NO_VALUE = -9
+
+_PLACE = ["latitude", "longitude", "depth_km"]
+_PAIR = ["event_id_1", "event_id_2"]
+_NO_CORRECTION = -999
+
+
+def read_phases(source: Source | Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The catalogue and the picks of a phase file (``.pha``), or of an ObsPy ``Catalog``.
+
+    A pick's negative weight becomes its absolute value, and ``always_keep``. ObsPy's events are
+    numbered from 1, and keep their ``resource_id``.
+    """
+    if is_obspy(source):
+        return picks_from_obspy(source)
+    events, picks, event = _read_groups(
+        source,
+        Layout([*CLOCK, *_PLACE, *QUALITY, "event_id"]),
+        Layout(["station", "travel_time_s", "weight", "phase"]),
+    )
+    if not len(events):
+        raise ValueError(f"{events.name} has no events: no line begins with #")
+    catalog = _catalog(events, _clock_times(events), QUALITY)
+    columns = {
+        "event_id": catalog["event_id"].to_numpy()[event],
+        "station": picks.labels("station"),
+        "phase": _phases(picks),
+        "travel_time_s": picks.fields["travel_time_s"],
+        "weight": np.abs(picks.fields["weight"]),
+        "always_keep": picks.fields["weight"] < 0,
+    }
+    return catalog, _table(columns, columns["phase"].notna())
+
+
+def read_stations(source: Source | Any) -> pd.DataFrame:
+    """The stations of ``station.dat`` or ``station.sel``, or of an ObsPy ``Inventory``."""
+    if is_obspy(source):
+        return stations_from_obspy(source)
+    lines = _read_rows(source, Layout(["station", "latitude", "longitude", "elevation_m"], 3))
+    table = pd.DataFrame(
+        {
+            "station": lines.labels("station").astype(str),
+            "longitude": lines.between("longitude", -360, 360),
+            "latitude": lines.between("latitude", -90, 90),
+            "elevation_m": np.nan_to_num(lines.between("elevation_m", -15_000, 9_000)),
+        }
+    )
+    moved = table["station"].duplicated() & ~table.duplicated()
+    lines.reject("station", moved.to_numpy(), "listed once, or always at the same position")
+    return table.drop_duplicates(ignore_index=True)
+
+
+def read_events(source: Source) -> pd.DataFrame:
+    """The catalogue in ``event.dat`` or ``event.sel``."""
+    lines = _read_rows(source, Layout(["date", "time", *_PLACE, *QUALITY, "event_id", "fix"], 10))
+    date, time = lines.integers("date"), lines.integers("time")
+    lines.reject("time", (time < 0) | (time > 24_000_000), "written HHMMSScc")
+    day = [date // 10_000, date // 100 % 100, date % 100]
+    clock = [time // 1_000_000, time // 10_000 % 100, time % 10_000 / 100]
+    catalog = _catalog(lines, _times(lines, *day, *clock), QUALITY)
+    flag = np.nan_to_num(lines.fields["fix"])
+    lines.reject("fix", ~np.isin(flag, list(FIX_FLAGS)), "a whole number from -1 to 6")
+    if flag.any():
+        catalog[FIX_COLUMNS] = [FIX_FLAGS[int(each)] for each in flag]
+    return catalog
+
+
+def read_catalog_times(source: Source) -> pd.DataFrame:
+    """The differential times in ``dt.ct``, as `stresskit.relocation.pair_events` gives them."""
+    times = ["travel_time_1_s", "travel_time_2_s"]
+    pairs, rows, pair = _read_groups(
+        source, Layout(_PAIR), Layout(["station", *times, "weight", "phase"])
+    )
+    columns = _links(pairs, rows, pair, rows.fields[times[0]] - rows.fields[times[1]])
+    columns |= {name: rows.fields[name].copy() for name in times}
+    return _table(columns, columns["phase"].notna())
+
+
+def read_correlation_times(source: Source) -> pd.DataFrame:
+    """The differential times in ``dt.cc``, less each pair's origin-time correction.
+
+    Pairs whose correction is -999, which marks it as unknown, are left out.
+    """
+    pairs, rows, pair = _read_groups(
+        source,
+        Layout([*_PAIR, "origin-time correction"]),
+        Layout(["station", "dt_s", "weight", "phase"]),
+    )
+    correction = pairs.fields["origin-time correction"][pair]
+    columns = _links(pairs, rows, pair, rows.fields["dt_s"] - correction)
+    return _table(columns, columns["phase"].notna() & (correction != _NO_CORRECTION))
+
+
+def read_locations(source: Source) -> pd.DataFrame:
+    """The catalogue in ``hypoDD.reloc`` or ``hypoDD.loc``; errors become standard errors."""
+    common = ["event_id", *_PLACE, "x", "y", "z", *ERROR_COLUMNS, *CLOCK, "magnitude"]
+    rms = ["correlation_rms_s", "catalog_rms_s"]
+    name, data = source_name(source), encode(read_text(source, max_bytes=MAX_BYTES))
+    lines = _not_empty(parse(name, data, Layout([*common, "cluster"])))
+    relocated = len(lines.words(0)) > len(lines.fields)
+    if relocated:
+        lines = parse(name, data, Layout([*common, *COUNT_COLUMNS, *rms, "cluster"]))
+    catalog = _catalog(lines, _clock_times(lines), ["magnitude"])
+    catalog["cluster"] = lines.integers("cluster")
+    if relocated:
+        for column in COUNT_COLUMNS:
+            catalog[column] = lines.integers(column)
+        for column, sigmas in [*((c, ERROR_SIGMAS) for c in ERROR_COLUMNS), *((c, 1) for c in rms)]:
+            values = lines.fields[column]
+            catalog[column] = np.where(values == NO_VALUE, np.nan, values / sigmas)
+    return catalog
+
+
+def _read_rows(source: Source, layout: Layout) -> Lines:
+    data = encode(read_text(source, max_bytes=MAX_BYTES))
+    return _not_empty(parse(source_name(source), data, layout))
+
+
+def _not_empty(lines: Lines) -> Lines:
+    if not len(lines):
+        raise ValueError(f"{lines.name} is empty")
+    return lines
+
+
+def _read_groups(source: Source, header: Layout, row: Layout) -> tuple[Lines, Lines, NDArray]:
+    """The ``#`` lines, the others, and the ``#`` line that each of those follows."""
+    name, data = source_name(source), encode(read_text(source, max_bytes=MAX_BYTES))
+    headers, rows = parse(name, data, header, headers=True), parse(name, data, row)
+    starts = np.searchsorted(rows.offsets, headers.offsets)
+    if len(rows) and (not len(headers) or starts[0] > 0):
+        rows.fail(0, f"a line '# {' '.join(header.names)}' must come first")
+    return headers, rows, np.repeat(np.arange(len(headers)), np.diff(starts, append=len(rows)))
+
+
+def _links(pairs: Lines, rows: Lines, pair: NDArray, dt: Floats) -> dict[str, Any]:
+    return {
+        **{name: pairs.integers(name)[pair] for name in _PAIR},
+        "station": rows.labels("station"),
+        "phase": _phases(rows),
+        "dt_s": dt,
+        "weight": rows.fields["weight"].copy(),
+    }
+
+
+def _table(columns: dict[str, Any], keep: Mask) -> pd.DataFrame:
+    table = pd.DataFrame(columns, copy=False)
+    return table if keep.all() else table[keep].reset_index(drop=True)
+
+
+def _phases(rows: Lines) -> pd.Categorical:
+    """P or S; missing for other phases. A number here means that the file is of another kind."""
+    labels = rows.labels("phase")
+    names = labels.categories
+    rows.reject("phase", ~np.array([n[0].isalpha() for n in names], bool)[labels.codes], "P or S")
+    numbers = np.array([phase_number(name) for name in names], np.int8)
+    phase = numbers[labels.codes]
+    if others := int((phase < 0).sum()):
+        shown = ", ".join(names[numbers < 0][:5])
+        warn(f"{rows.name}: left out {others:,} lines whose phase is not a first P or S: {shown}")
+    return labelled(phase, PHASES)
+
+
+def _catalog(lines: Lines, time: pd.DatetimeIndex, more: list[str]) -> pd.DataFrame:
+    event_id = lines.integers("event_id")
+    lines.reject("event_id", pd.Index(event_id).duplicated(), "different for each event")
+    return pd.DataFrame(
+        {
+            "event_id": event_id,
+            "time": time,
+            "longitude": lines.between("longitude", -360, 360),
+            "latitude": lines.between("latitude", -90, 90),
+            "depth_km": lines.between("depth_km", -10, 1000),
+            **{name: lines.fields[name] for name in more},
+        }
+    )
+
+
+def _clock_times(lines: Lines) -> pd.DatetimeIndex:
+    return _times(lines, *map(lines.integers, CLOCK[:-1]), lines.fields["second"])
+
+
+def _times(lines: Lines, *clock: NDArray) -> pd.DatetimeIndex:
+    """Seconds may be negative or reach 60, as location programs write them."""
+    year, month, day, hour, minute, second = clock
+    year = np.where(year < 100, year + 1900, year)
+    first = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    date = first.astype("datetime64[D]") + (day - 1)
+    valid = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12)
+    valid &= (date.astype(first.dtype) == first) & (np.abs(second) < 1000)
+    valid &= (hour >= 0) & (hour <= 24) & (minute >= 0) & (minute <= 60)
+    if not valid.all():
+        row = int(valid.argmin())
+        shown = "{}-{:02}-{:02} {:02}:{:02}:{:05.2f}".format(*(part[row] for part in clock))
+        lines.fail(row, f"{shown} is not a date and time")
+    microseconds = np.rint(1e6 * (3600 * hour + 60 * minute + second)).astype("timedelta64[us]")
+    return pd.DatetimeIndex(date + microseconds, tz="UTC")

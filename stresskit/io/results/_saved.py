@@ -1,0 +1,108 @@
+"""Inversions and segmentations as versioned JSON.
+
+A file of any earlier version must open for ever: when a result's fields change, raise `VERSION`,
+and fill in or rename the old ones on loading.
+"""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import __version__
+from ...segmentation import Partition, Segmentation
+from ...stress import Inversion, LinearInversion, StressTensor
+from .._output import write_bytes
+from .._text import Source, read_content, source_name
+from ._json_tables import plain, table_from_json, table_to_json
+
+Result = Inversion | LinearInversion | Segmentation | Partition
+
+FORMAT, VERSION = "stresskit-result", 1
+
+_KINDS: dict[str, type[Result]] = {
+    "inversion": Inversion,
+    "linear_inversion": LinearInversion,
+    "segmentation": Segmentation,
+    "partition": Partition,
+}
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "stress": lambda stored: StressTensor(stored["sigma1"], stored["sigma3"], stored["R"]),
+    "mean_misfit": float,
+    "friction": float,
+    "settings": lambda stored: {**stored},
+    "labels": lambda stored: np.array(stored, np.intp),
+    "inversions": lambda stored: tuple(_from_json(Inversion, one) for one in stored),
+    "bootstrap": lambda stored: None if stored is None else table_from_json(stored),
+}
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Save what `invert`, `invert_linear`, `segment` or `partition` gave, as JSON.
+
+    The file holds the settings, the seed and the catalogue, so the work can be repeated from it.
+    A name that ends in .gz packs it. A write that fails leaves an earlier file whole.
+    """
+    kind = next((kind for kind, cls in _KINDS.items() if isinstance(result, cls)), None)
+    if kind is None:
+        raise ValueError(
+            "result must come from invert, invert_linear, segment or partition; it is a "
+            f"{type(result).__name__}. For a catalogue use write_catalog"
+        )
+    stored = {"format": FORMAT, "version": VERSION, "stresskit": __version__, "kind": kind}
+    entries = [
+        f"{json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+        for key, value in (stored | _to_json(result)).items()
+    ]
+    write_bytes(("{\n" + ",\n".join(entries) + "\n}\n").encode(), path)
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, Result):
+        stored = {field.name: _to_json(getattr(value, field.name)) for field in fields(value)}
+        # For other readers of the file; a loaded result works them out again.
+        verdict = ("verdict", "reason") if isinstance(value, Inversion) else ()
+        return {name: getattr(value, name) for name in verdict} | stored
+    if isinstance(value, StressTensor):
+        return {name: plain(getattr(value, name)) for name in ("sigma1", "sigma2", "sigma3", "R")}
+    if isinstance(value, pd.DataFrame):
+        return table_to_json(value)
+    return list(map(_to_json, value)) if isinstance(value, tuple) else plain(value)
+
+
+def load_result(source: Source) -> Any:
+    """Load a result that this or any earlier release saved with `save_result`."""
+    name, content = source_name(source), read_content(source)
+    try:
+        stored = json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{name} is not JSON, or is damaged: {error}") from error
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        raise ValueError(f"{name} is JSON, but not a result that save_result wrote")
+    if stored.get("version") not in range(1, VERSION + 1):
+        raise ValueError(
+            f"{name} has version {stored.get('version')!r} of the format, from stresskit "
+            f"{stored.get('stresskit')}; this release reads up to {VERSION}. Upgrade stresskit"
+        )
+    try:
+        return _from_json(_KINDS[stored["kind"]], stored)
+    except KeyError as error:
+        raise ValueError(f"{name} is damaged: {error} is missing or unknown") from error
+    except (ValueError, TypeError, OverflowError) as error:
+        raise ValueError(f"{name} is damaged: {error}") from error
+
+
+def _from_json(cls: type[Result], stored: dict[str, Any]) -> Any:
+    values = {
+        field.name: _READERS.get(field.name, table_from_json)(stored[field.name])
+        for field in fields(cls)
+    }
+    if len(values["labels" if "labels" in values else "events"]) != len(values["catalog"]):
+        raise ValueError("its catalogue and its results differ in length")
+    if "labels" in values and set(values["labels"].flat) != set(range(len(values["inversions"]))):
+        raise ValueError("its labels do not match its inversions")
+    return cls(**values)

@@ -1,0 +1,231 @@
+"""A table on its way in: its cells, where each came from, and what is wrong with them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Floats, Mask
+from .._text import warn
+
+Line = tuple[int, str]
+
+BLANKS = frozenset(["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None"])
+NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d+)?")
+COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|[%!]|```)")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass
+class Rows:
+    """The index of `table` holds the numbers of its lines, or whatever `noun` names.
+
+    A bad row is only noted at first, so that `keep_good` can report the earliest, and count them.
+    """
+
+    table: pd.DataFrame
+    name: str
+    noun: str = "line"
+    decimal: str = "."
+    units: dict[str, str] = field(default_factory=dict)  # from a row of units under the header
+    lines: dict[str, Sequence[int]] = field(default_factory=dict)  # if a row spans several
+    unread: list[Line] = field(default_factory=list)  # lines that made no row, each with why
+    format: str = "table"
+
+    def __post_init__(self) -> None:
+        self.bad: Mask = np.zeros(len(self.table), bool)
+        self._faults: list[tuple[int, str]] = []
+
+    def place(self, row: int, column: str = "") -> str:
+        return f"{self.noun} {self.lines.get(column, self.table.index)[row]}"
+
+    def fault(self, bad: Mask, describe: Callable[[int], str], column: str = "") -> None:
+        """Note that some rows are `bad`; `describe` says what is wrong with one of them."""
+        if bad.any():
+            row = int(np.argmax(bad))
+            self._faults.append((row, f"{self.place(row, column)}: {describe(row)}"))
+            self.bad |= bad
+
+    def reject(self, bad: Mask, column: str, expected: str) -> None:
+        """Note bad values; `expected` completes "it must be ..."."""
+        self.fault(
+            bad, lambda row: f"{column} is {self.shown(row, column)}; it must be {expected}", column
+        )
+
+    def disagree(self, off: Mask, other: list[str], used: list[str], by: str) -> None:
+        """Warn that redundant columns contradict those that were used."""
+        if (off := off & ~self.bad).any():
+            first = self.place(int(off.argmax()), other[0])
+            warn(
+                f"{self.name}: {', '.join(other)} and {', '.join(used)} disagree by {by} in "
+                f"{off.sum()} of {len(off)} rows, first at {first}. Using {', '.join(used)}"
+            )
+
+    def shown(self, row: int, column: str) -> str:
+        value = self.table[column].iloc[row]
+        if isinstance(value, str):
+            return quoted(value) if value.strip() else "blank"
+        return "blank" if pd.isna(value) is True else str(value).removesuffix(".0")
+
+    def parse(self, column: str, suffixes: dict[str, float] | None = None) -> tuple[Floats, Mask]:
+        """A column as floats, with NaN for blanks, and which cells are not numbers at all.
+
+        A cell may end in one of `suffixes`, and is then multiplied by its value.
+        """
+        cells = self.table[column]
+        if cells.dtype.kind in "fiu":
+            return cells.to_numpy(float, na_value=np.nan), np.zeros(len(cells), bool)
+        objects = cells.to_numpy(object, na_value="")
+        try:
+            joined = "".join(objects)
+            if self.decimal == "." and "_" not in joined:  # Python would read 1_0 as 10
+                return objects.astype(float), np.zeros(len(cells), bool)
+        except (TypeError, ValueError):
+            pass
+        values = np.array([_number(cell, self.decimal, suffixes or {}) for cell in objects], float)
+        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+
+    def numbers(
+        self,
+        column: str,
+        low: float = -1e300,
+        high: float = 1e300,
+        *,
+        required: bool | Mask = False,
+        scale: float = 1.0,
+        suffixes: dict[str, float] | None = None,
+        hint: str = "",
+    ) -> Floats:
+        """A column as floats from `low` to `high`, once scaled; NaN where it is blank or bad."""
+        values, garbled = self.parse(column, suffixes)
+        self.reject(garbled | (np.isnan(values) & required), column, "a number")
+        if scale != 1:
+            values = values / (1 / scale)  # 34600 / 1000 is 34.6, but 34600 * 0.001 is not
+        outside = (values < low) | (values > high)
+        if not outside.any():
+            return values
+        ends = sorted([low / scale, high / scale])
+        span = f"between {ends[0]:g} and {ends[1]:g}"
+        if high >= 1e300:
+            span = "a finite number" if low <= -1e300 else f"finite and at least {low:g}"
+        self.reject(outside, column, span + hint)
+        return np.where(outside, np.nan, values)
+
+    def keep_good(self, table: pd.DataFrame, on_error: str) -> pd.DataFrame:
+        """The good rows of `table`, which matches these rows. Raises or warns if any is bad."""
+        count = int(self.bad.sum()) + len(self.unread)
+        if count == 0:
+            return table
+        total, first = len(self.table) + len(self.unread), self._first_fault()
+        if count == total:
+            others = f" (none of the {total} rows can be read)" if total > 1 else ""
+            raise ValueError(f"{self.name}, {first}{others}")
+        tally = f"{count} bad {'row' if count == 1 else 'rows'} of {total}"
+        if on_error == "raise":
+            raise ValueError(f'{self.name}, {first} ({tally}; on_error="skip" reads the rest)')
+        warn(f"{self.name}: skipped {tally}. The first is {first}")
+        return table[~self.bad]
+
+    def _first_fault(self) -> str:
+        row, message = min(self._faults, key=lambda fault: fault[0], default=(None, ""))
+        if self.unread:
+            line, why = min(self.unread)
+            if row is None or line < self.table.index[row]:
+                return f"{self.noun} {line}: {why}"
+        return message
+
+
+def _number(cell: Any, decimal: str, suffixes: dict[str, float]) -> float:
+    """NaN for a blank, and infinity for what is not a number."""
+    text, factor = unicodedata.normalize("NFKC", str(cell).replace("º", "°")).strip(), 1.0
+    if text in BLANKS or not text.strip("-"):
+        return math.nan
+    for suffix, value in suffixes.items():
+        if text.endswith(suffix) and not (value < 0 and text.startswith("-")):
+            text, factor = text.removesuffix(suffix).rstrip(), factor * value
+    # With the mark that is not the file's own, 1,234 may as well be a thousand.
+    if not NUMBER.fullmatch(text) or (decimal not in text and _GROUPED.fullmatch(text)):
+        return math.inf
+    return factor * float(text.replace(",", ".").lower().replace("d", "e"))
+
+
+def quoted(text: str) -> str:
+    text = text.strip()
+    return repr(text if len(text) <= 90 else text[:87] + "...")
+
+
+def data_lines(text: str) -> list[Line]:
+    """Numbered lines, without blank ones, comments, or a title at the top."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(" \t,;") and not COMMENT.match(line)
+    ]
+    start = next((at for at, (_, line) in enumerate(lines) if not _is_title(line)), len(lines))
+    return lines[start:]
+
+
+def _is_title(line: str) -> bool:
+    words, numbers = re.findall(r"[^\W\d_]{2,}", line), re.findall(r"\b\d[\d.:/-]*", line)
+    return len(numbers) < 5 and len(words) >= max(1, len(numbers) - 1)
+
+
+def fields(line: str) -> list[str]:
+    """The fields of a line that starts with bare numbers, whatever separates them."""
+    cells = line.split()
+    first = cells[0] if cells else ""
+    if ";" in first or (cells[1:2] == [";"]):
+        return [cell.strip() for cell in line.rstrip("; \t").split(";")]
+    if first.count(",") > 1 or first.endswith(",") or (len(cells) == 1 and "," in first):
+        return [cell.strip() for cell in line.rstrip(", \t").split(",")]
+    return cells
+
+
+def as_numbers(lines: Sequence[Line], width: int) -> Floats:
+    """The first `width` fields of each line; NaN where there is no number. For recognising."""
+    cells = [[*fields(line), *[""] * width][:width] for _, line in lines]
+    values = [[_number(cell, "," if "," in cell else ".", {}) for cell in row] for row in cells]
+    return np.nan_to_num(np.reshape(values, (-1, width)), nan=np.nan, posinf=np.nan, neginf=np.nan)
+
+
+def mostly(flags: Any) -> bool:
+    """Whether at least half of some lines look right: a few bad ones do not hide a format."""
+    flags = list(flags)
+    return 2 * sum(flags) >= len(flags) > 0
+
+
+def rows_from_lines(
+    lines: Sequence[Line],
+    split: Callable[[str], Sequence[str] | None],
+    columns: Sequence[str],
+    name: str,
+    expected: str,
+) -> Rows:
+    """A row for each line that `split` understands; the others are not `expected`."""
+    records, unread = {}, []
+    for number, line in lines:
+        cells = split(line)
+        if cells is None or len(cells) != len(columns):
+            unread.append((number, f"{quoted(line)} is not {expected}"))
+        else:
+            records[number] = cells
+    table = pd.DataFrame(list(records.values()), list(records), list(columns), dtype=object)
+    commas = mostly(re.search(r"\d,\d", " ".join(row)) is not None for row in table.values[:20])
+    return Rows(table, name, decimal="," if commas else ".", unread=unread)
+
+
+def identifiers(cells: pd.Series) -> pd.Series:
+    """Text as integers if nothing is lost by that, as the table reader would have it."""
+    if len(cells) and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell) for cell in cells):
+        return cells.astype("int64")
+    return cells.mask(cells == "").infer_objects()
+
+
+def solution_numbers(events: pd.Series) -> pd.Series:
+    """1 for an event's first row, 2 for the next, and so on."""
+    return events.groupby(events, dropna=False).cumcount() + 1

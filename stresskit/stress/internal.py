@@ -1,0 +1,6 @@
+"""What the rest of stresskit may use from this folder, beside its public names."""
+
+from ._faults import FEWEST_EVENTS, Faults, event_weights
+from ._grid import Grid
+from ._quaternions import to_axes
+from ._tensor import AXIS_NAMES, axis_text, check_stress, tensor_from_axes, tensor_table

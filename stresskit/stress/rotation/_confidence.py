@@ -1,0 +1,156 @@
+"""The confidence region of Gephart & Forsyth (1984), and the verdict of Lu et al. (1997)."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from ..._display import Displayed
+from ..._types import Floats
+from ...mechanisms import Axis
+from .. import _quaternions as quaternions
+from .._faults import Faults
+from .._grid import Cone, lattice
+from .._tensor import AXIS_NAMES, REGIMES, StressTensor, check_stress
+from ._misfit import plane_misfits
+from ._search import Search
+
+ACCEPTED_MISFIT, REJECTED_MISFIT, LARGEST_SHARE = 6.0, 7.5, 0.3
+
+# No mechanism is known to better than a degree. Without this floor, data that many tensors fit
+# perfectly, such as copies of one mechanism, would get a region of no size.
+_LEAST_SCATTER = 1.0
+_ENOUGH_EVENTS = 20  # with fewer, a mixture of two stresses often passes
+_FEW_MODELS = 100  # a region with fewer is traced again on a finer grid
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ConfidenceRegion(Displayed):
+    """Every model whose F is at most `misfit_limit`.
+
+    `sigma1`, `sigma2` and `sigma3` are the directions that each axis takes in it, as the centres
+    of cells `resolution` degrees wide. By axis name, `share` is their part of the hemisphere and
+    `radius` their greatest angle from the best axis. `R` is the range of R, `regimes` those that
+    occur, and `overlap` says whether σ1 and σ3 have a direction in common.
+    """
+
+    level: float
+    misfit_limit: float
+    sigma1: Axis
+    sigma2: Axis
+    sigma3: Axis
+    R: tuple[float, float]
+    share: dict[str, float]
+    radius: dict[str, float]
+    regimes: tuple[str, ...]
+    overlap: bool
+    resolution: float
+    _faults: Faults = field(repr=False)
+    _method: str = field(repr=False)
+
+    def contains(self, stress: StressTensor) -> bool:
+        """Whether a tensor lies in the region, from its own F rather than from the grid."""
+        misfits = plane_misfits(self._faults, check_stress(stress), self._method).min(axis=1)
+        return bool(np.average(misfits, weights=self._faults.weights) <= self.misfit_limit)
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "level": f"{100 * self.level:g}%",
+            "holds models with": f"F ≤ {self.misfit_limit:.2f}°",
+            "R": f"{self.R[0]:.2f} to {self.R[1]:.2f}",
+            "regimes": ", ".join(self.regimes),
+            "σ1 and σ3 overlap": "yes" if self.overlap else "no",
+        }
+
+    def _details(self) -> pd.DataFrame:
+        columns = {
+            "farthest from the best axis": [f"{self.radius[name]:.0f}°" for name in AXIS_NAMES],
+            "share of the hemisphere": [f"{self.share[name]:.1%}" for name in AXIS_NAMES],
+        }
+        return pd.DataFrame(columns, index=["σ1", "σ2", "σ3"])
+
+
+def misfit_limit(mean_misfit: float, count: float, level: float) -> float:
+    """Ma (1988), equation 3.17, with the two-sided normal quantile: 1.96 for 95%."""
+    if count <= 4:
+        return math.inf
+    z = NormalDist().inv_cdf((1 + level) / 2)
+    factor = (z * math.sqrt((math.pi / 2 - 1) * count) + count) / (count - 4)
+    return max(mean_misfit, _LEAST_SCATTER) * factor
+
+
+def confidence_region(
+    search: Search, best: StressTensor, mean_misfit: float, level: float
+) -> ConfidenceRegion:
+    faults = search.scan.faults
+    limit = misfit_limit(mean_misfit, faults.effective_count, level)
+    axes, count = _axes_inside(search, best, limit)
+    traced = search
+    if count < _FEW_MODELS and search.polished:
+        traced = search.finer_near(axes[:, 0])
+        axes, _ = _axes_inside(traced, best, limit)
+
+    cells = lattice(traced.scan.grid.step)
+    taken = {name: np.unique(cells.cells(axes[:, k])) for k, name in enumerate(AXIS_NAMES)}
+    farthest = np.degrees(
+        np.arccos(np.abs(np.sum(axes * best.axes, axis=2)).min(axis=0).clip(0, 1))
+    )
+    return ConfidenceRegion(
+        level=level,
+        misfit_limit=limit,
+        sigma1=cells.axes(taken["sigma1"]),
+        sigma2=cells.axes(taken["sigma2"]),
+        sigma3=cells.axes(taken["sigma3"]),
+        R=_ratio_range(search.ratio_profile, best.R, mean_misfit, limit),
+        share={name: min(float(cells.shares[taken[name]].sum()), 1.0) for name in AXIS_NAMES},
+        radius=dict(zip(AXIS_NAMES, np.maximum(farthest, cells.step / 2).tolist(), strict=True)),
+        regimes=tuple(REGIMES[k] for k in np.unique(np.abs(axes[:, :, 2]).argmax(axis=1))),
+        overlap=np.intersect1d(taken["sigma1"], taken["sigma3"]).size > 0,
+        resolution=cells.step,
+        _faults=faults,
+        _method=search.scan.method,
+    )
+
+
+def _axes_inside(search: Search, best: StressTensor, limit: float) -> tuple[Floats, int]:
+    """The orientations in the region, with the best one; and the number of grid models there."""
+    grid = search.scan.grid
+    inside = np.flatnonzero(search.mean_misfits <= limit)
+    one_each = inside[np.diff(inside // len(grid.ratios), prepend=-1) > 0]
+    axes = quaternions.to_axes(grid.models(one_each)[0])
+    return np.concatenate([axes, best.axes[None]]), len(inside)
+
+
+def _ratio_range(
+    profile: pd.Series, best: float, mean_misfit: float, limit: float
+) -> tuple[float, float]:
+    ratios = np.append(profile.index, best)
+    # Near its minimum F is about quadratic in R, so the root of its excess is about linear.
+    excess = np.sqrt(np.maximum(np.append(profile, mean_misfit) - mean_misfit, 0))
+    order = np.argsort(ratios)
+    dense = np.union1d(np.linspace(ratios.min(), ratios.max(), 1001), ratios)
+    inside = dense[np.interp(dense, ratios[order], excess[order]) ** 2 <= limit - mean_misfit]
+    return float(np.min(inside, initial=best)), float(np.max(inside, initial=best))
+
+
+def judge(mean_misfit: float, region: ConfidenceRegion, cone: Cone | None) -> tuple[str, str]:
+    """The verdict and its reason. A region means little once F rejects the uniform stress."""
+    flaws = ["the 95% regions of σ1 and σ3 overlap"] * region.overlap
+    widest = max(("sigma1", "sigma3"), key=region.share.__getitem__)
+    if (share := region.share[widest]) > LARGEST_SHARE:
+        flaws.append(f"the 95% region of σ{widest[-1]} covers {share:.0%} of the hemisphere")
+    if cone and region.sigma1.angle_to(cone.axis).max() > cone.radius - region.resolution:
+        flaws.append("σ1 reaches the edge of the cone, so better tensors may lie outside it")
+    misfit, loose = f"F = {mean_misfit:.2f}°", " and ".join(flaws)
+    if mean_misfit >= REJECTED_MISFIT:
+        also = f"; also, {loose}" if flaws else ""
+        return "heterogeneous", f"{misfit} is 7.5° or more: one tensor does not fit them all{also}"
+    if flaws:
+        return "unconstrained", f"{misfit}, but {loose}"
+    if mean_misfit > ACCEPTED_MISFIT:
+        return "marginal", f"{misfit} is between 6° and 7.5°: the stress may vary somewhat"
+    reason = f"{misfit} is at most 6°, and the 95% regions of σ1 and σ3 are distinct"
+    is_few = region._faults.effective_count < _ENOUGH_EVENTS
+    return "accepted", reason + "; but so few events can fit by chance" * is_few
