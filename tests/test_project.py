@@ -16,6 +16,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
 
 import stresskit as sk
 
@@ -163,10 +164,17 @@ def test_environment_yml_keeps_step_with_pyproject():
     wanted = {*project["dependencies"], *(need for extra in extras for need in extra)}
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     python, pip, *packages = listed
-    assert python.startswith(f"python{project['requires-python']}")
+    assert re.fullmatch(r"python=3\.\d+", python)  # the only form that Binder recognises
+    assert python.removeprefix("python=") in SpecifierSet(project["requires-python"])
     assert pip == "pip"
     assert {name.replace("matplotlib-base", "matplotlib") for name in packages} == wanted
-    assert (ROOT / "binder/environment.yml").resolve() == (ROOT / "environment.yml").resolve()
+
+
+def test_binder_links_to_the_one_environment():
+    link = ROOT / "binder/environment.yml"
+    # On Windows, git writes a symbolic link as a plain file that holds the target's path.
+    target = link.readlink() if link.is_symlink() else Path(link.read_text())
+    assert target == Path("../environment.yml")
 
 
 def test_the_version_and_the_packages_are_declared():
