@@ -50,8 +50,8 @@ def test_no_fitting_fault_is_nearer_than_the_exact_misfit(ratio):
 
 
 @pytest.mark.parametrize(("method", "column"), [("approximate",) * 2, ("slip", "slip_angle")])
-def test_closed_forms_match_fmsi(outside_data, method, column):
-    table = pd.read_csv(outside_data("mechanisms/fmsi_misfits.csv"))
+def test_closed_forms_match_fmsi(method, column):
+    table = pd.read_csv(Path(__file__).with_name("fmsi_misfits.csv"))
     errors = [sk.misfit(rows, s, method) - rows[column].to_numpy() for s, rows in by_tensor(table)]
     assert np.mean(np.abs(np.concatenate(errors)) <= 0.1) >= 0.995
 
