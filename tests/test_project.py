@@ -92,6 +92,15 @@ def test_the_science_loads_neither_matplotlib_nor_jupyter():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+@pytest.mark.parametrize(
+    ("names", "slow"),
+    [("sk.read_catalog, sk.StressTensor", "numba"), ("sk.invert", "scipy.special")],
+)
+def test_a_name_does_not_load_a_slow_library_that_it_has_no_use_for(names, slow):
+    code = f"import sys, stresskit as sk; {names}; print({slow!r} in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 def public_names(module):
     for name in module.__all__:
         value = getattr(module, name)
@@ -156,6 +165,18 @@ MapSelector(catalog, hight=300)
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", script]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert re.findall(r"script.py:(\d+): error", printed) == ["7", "8", "9", "10"], printed
+
+
+def test_an_editor_completes_a_function_and_shows_its_arguments():
+    jedi = pytest.importorskip("jedi")
+
+    def typing(text):
+        return jedi.Script(f"import stresskit as sk\n{text}", project=jedi.Project(ROOT))
+
+    assert "invert" in [found.name for found in typing("sk.inv").complete()]
+    assert "verdict" in [found.name for found in typing("sk.invert(events).").complete()]
+    (signature,) = typing("sk.invert(").get_signatures()
+    assert [each.name for each in signature.params] == [*inspect.signature(sk.invert).parameters]
 
 
 def test_environment_yml_keeps_step_with_pyproject():

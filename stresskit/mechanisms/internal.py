@@ -1,7 +1,5 @@
-"""What the rest of stresskit may use from this folder, beside its public names."""
+"""What the rest of stresskit may use from this folder. Lazy, so that readers do not load numba."""
 
-from ._axes import compass, finite_array
-from ._event_fit import Search
-from ._moment_tensor import is_isotropic
-from ._picks import Readings, polarity_signs, require_picks
-from ._planes import catalog_planes, frame_angle, has_mechanism
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__package__, __file__)
