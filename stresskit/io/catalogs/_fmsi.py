@@ -46,7 +46,7 @@ def read(text: str, name: str) -> Rows:
         for column, limit in zip(_COLUMNS, limits, strict=True)
     )
     rows.reject(q == 0, "Q", "positive for normal slip or negative for reverse slip")
-    rake, skew = _rake(*angles, q)
+    rake, skew = rake_between(*angles, q)
     rows.fault(
         skew > 20,
         lambda row: (
@@ -68,7 +68,7 @@ def read(text: str, name: str) -> Rows:
     return rows
 
 
-def _rake(*planes_and_q: Floats) -> tuple[Floats, Floats]:
+def rake_between(*planes_and_q: Floats) -> tuple[Floats, Floats]:
     """The rake on the first plane, and how far the planes are from a right angle."""
     strike, dip, second_strike, second_dip, q = planes_and_q
     normal, along = normal_and_slip(strike, dip, 0)

@@ -22,7 +22,7 @@ def matches(lines: Sequence[Line]) -> bool:
     points = np.unique(indices[on_grid], axis=0)
     return (
         mostly(len(fields(line)) == count + 3 for _, line in lines)
-        and mostly(on_grid & (values[:, -2] >= 0) & (values[:, -2] <= 90))
+        and mostly(on_grid & (values[:, -2] >= 0) & (values[:, -2] < 100))
         and 2 * len(points) <= len(lines)
         and bool(points.min() <= 1)
     )

@@ -63,7 +63,7 @@ def read_polarities(
     check_options(on_error, date_order)
     if takeoff_from is not None:
         check_choice("takeoff_from", takeoff_from, ("down", "up"))
-    naming = Naming(POLARITIES, columns)
+    naming = Naming(POLARITIES, columns, 'columns=["event_id", "azimuth", "takeoff", "polarity"]')
     if _quakeml.is_obspy(source):
         rows = _obspy_rows(source, "The ObsPy catalogue")
     else:

@@ -8,12 +8,24 @@ import pandas as pd
 
 from ..._checks import check_choice
 from ..._types import Mask
-from ..tables import CATALOG, DATE_ORDERS, Columns, Naming, Rows, Standardizer, load_rows
+from ..tables import (
+    CATALOG,
+    DATE_ORDERS,
+    DEGREE_SIGN,
+    Columns,
+    Naming,
+    Rows,
+    Standardizer,
+    load_rows,
+)
 from . import _quakeml
+from ._descriptions import FRAMES, find_descriptions
 from ._formats import CATALOG_FORMATS, parse_catalog
-from ._mechanism import FRAMES, read_planes
+from ._mechanism import read_planes
 
+_EXAMPLE = 'columns=["strike", "dip", "rake"] or columns=["dip_direction", "dip", "rake"]'
 _YES = ("true", "t", "yes", "y", "1", "1.0")
+_UNCERTAINTIES = ("fault_plane_uncertainty", "aux_plane_uncertainty")
 _NO = ("false", "f", "no", "n", "0", "0.0", "", "nan")
 
 
@@ -81,7 +93,7 @@ def read_with_format(
         check_choice("format", format, CATALOG_FORMATS)
     if frame is not None:
         check_choice("frame", frame, FRAMES)
-    naming = Naming(CATALOG, columns)
+    naming = Naming(CATALOG, columns, _EXAMPLE)
     if _quakeml.is_obspy(source):
         rows = _quakeml.mechanism_rows(source, "The ObsPy catalogue")
     else:
@@ -101,14 +113,32 @@ def _mechanisms(
     unfitted = np.zeros(len(rows.table), bool)
     if "weight" in standard.roles:
         unfitted = rows.parse(standard.column("weight").name)[0] == 0
-    planes, sources, replaces = read_planes(rows, standard.roles, frame, unfitted)
+    descriptions = find_descriptions(rows, standard.roles, frame, None)
+    planes, share = read_planes(rows, standard.roles, descriptions, unfitted)
+    sources, replaces = descriptions[0].names, descriptions[0].kind == "plane"
     for at, angle in enumerate(["strike", "dip", "rake"]):
         standard.put({angle: planes[at]}, [sources[at]] if replaces else sources, replaces)
+    if share is not None and "double_couple_share" not in rows.table:
+        standard.put({"double_couple_share": share}, [])
     standard.put_event(date_order)
     if "fault_known" in standard.roles:
         name = standard.column("fault_known").name
         standard.put({"fault_known": _flags(rows, name)}, [name])
+    _put_quality(standard)
     return standard
+
+
+def _put_quality(standard: Standardizer) -> None:
+    """HASH's measures of quality under the names that its own files get, beside the table's."""
+    rows = standard.rows
+    for role in filter(standard.roles.__contains__, _UNCERTAINTIES):
+        if role not in rows.table:
+            name = standard.roles[role].name
+            with rows.optional():
+                degrees = rows.numbers(name, 0, 180, suffixes=DEGREE_SIGN)
+            standard.put({role: degrees}, [name], spend=standard.roles[role].rank[0] < 0)
+        if "quality" not in rows.table and "Quality" in rows.table:
+            standard.put({"quality": rows.table["Quality"]}, ["Quality"], spend=False)
 
 
 def check_options(on_error: str, date_order: str | None) -> None:

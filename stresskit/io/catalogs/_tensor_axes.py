@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._types import Floats
+from ..._types import Floats, Mask
 from ...mechanisms import best_double_couple, tensor_from_ned
 from ...mechanisms.internal import compass
 
@@ -13,6 +13,35 @@ def double_couples(tensors: Floats) -> Floats:
     """`best_double_couple` of the rows Mnn, Mee, Mdd, Mne, Mnd, Med, as strike, dip and rake."""
     blocks = np.array_split(tensors, range(_BLOCK, tensors.shape[1], _BLOCK), axis=1)
     return np.concatenate([_planes(block) for block in blocks], axis=1)
+
+
+def is_mostly_isotropic(tensors: Floats) -> Mask:
+    """Whether the change of volume is larger than all the rest. The diagonal comes first."""
+    mean = (tensors[0] + tensors[1] + tensors[2]) / 3
+    return 6 * mean**2 > np.einsum("ij,ij->j", tensors, tensors) + np.einsum(
+        "ij,ij->j", tensors[3:], tensors[3:]
+    )
+
+
+def double_couple_share(tensors: Floats) -> Floats:
+    """The part, from 0 to 1, that is neither isotropic nor a CLVD (Vavryčuk 2015).
+
+    The rows are the diagonal and then the components 12, 13 and 23, in any frame.
+    """
+    blocks = np.array_split(tensors, range(_BLOCK, tensors.shape[1], _BLOCK), axis=1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.concatenate([_share(block) for block in blocks])
+
+
+def _share(tensors: Floats) -> Floats:
+    mean = tensors[:3].mean(axis=0)
+    diagonal = tensors[:3] - mean
+    size = np.sqrt(((diagonal**2).sum(axis=0) + 2 * (tensors[3:] ** 2).sum(axis=0)) / 6)
+    xx, yy, zz, xy, xz, yz = np.concatenate([diagonal, tensors[3:]]) / size
+    determinant = xx * (yy * zz - yz**2) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+    angle = np.arccos(np.minimum(np.abs(determinant) / 2, 1).astype(np.float32)) / 3
+    largest, couple = 2 * np.cos(angle), 12**0.5 * np.sin(angle)
+    return np.round(couple / (largest + np.abs(mean) / size), 4)
 
 
 def _planes(tensors: Floats) -> Floats:

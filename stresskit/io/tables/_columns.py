@@ -39,21 +39,28 @@ class Column:
     def has_unit(self, units: Mapping[str, float]) -> bool:
         return any(word in units for word in _words(self.unit))
 
+    def rivalry(self) -> str:
+        return (
+            f"{', '.join(map(repr, [self.name, *self.rivals]))} could each be {self.role}. "
+            f"Say which, as in columns={{{self.name!r}: {self.role!r}}}"
+        )
+
     def settled(self, source: str) -> "Column":
         if self.rivals:
-            raise ValueError(
-                f"{source}: {', '.join(map(repr, [self.name, *self.rivals]))} could each be "
-                f"{self.role}. Say which, as in columns={{{self.name!r}: {self.role!r}}}"
-            )
+            raise ValueError(f"{source}: {self.rivalry()}")
         return self
 
 
 @dataclass
 class Naming:
-    """A vocabulary, and the user's ``columns=``, which overrides it."""
+    """A vocabulary, and the user's ``columns=``, which overrides it.
+
+    `example` shows how to name the columns of a file that has no header.
+    """
 
     vocabulary: Vocabulary
     columns: Columns = None
+    example: str = "columns=[...]"
     _roles: dict[str, tuple[str, int]] = field(init=False)
 
     def __post_init__(self) -> None:

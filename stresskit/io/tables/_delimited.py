@@ -87,16 +87,10 @@ def _bare_layout(head: list[str], name: str, naming: Naming) -> Header:
             f"{name} is not a table, nor in another format that is known: it begins {quoted(first)}"
         )
     if not naming.columns:
-        example = (
-            'columns=["strike", "dip", "rake"] or columns=["dip_direction", "dip", "rake"], '
-            "or pass format="
-            if "strike" in naming.vocabulary
-            else 'columns=["event_id", "azimuth", "takeoff", "polarity"]'
-        )
         raise ValueError(
             f"{name} has {len(bare.names)} columns and no header to say what they are (line "
             f"{bare.start + 1} is {quoted(head[bare.start])}). Name them all in order, as in "
-            f"{example}"
+            f"{naming.example}"
         )
     return bare
 

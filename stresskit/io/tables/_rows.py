@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,7 @@ Line = tuple[int, str]
 
 BLANKS = frozenset(["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None"])
 NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d+)?")
+MAGNITUDE_TYPE = r"[Mm](?:[A-Za-z_]{0,5}|[A-Za-z]\(\w+\))"
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|[%!]|```)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -26,6 +28,7 @@ class Rows:
     """The index of `table` holds the numbers of its lines, or whatever `noun` names.
 
     A bad row is only noted at first, so that `keep_good` can report the earliest, and count them.
+    `notes` are what the user should know of the reading; they make one warning at its end.
     """
 
     table: pd.DataFrame
@@ -36,10 +39,14 @@ class Rows:
     lines: dict[str, Sequence[int]] = field(default_factory=dict)  # if a row spans several
     unread: list[Line] = field(default_factory=list)  # lines that made no row, each with why
     format: str = "table"
+    notes: list[str] = field(default_factory=list)
+    lists_all_events: bool = False  # as a bulletin does, whether they have a mechanism or not
 
     def __post_init__(self) -> None:
         self.bad: Mask = np.zeros(len(self.table), bool)
         self._faults: list[tuple[int, str]] = []
+        self._lapses: list[tuple[int, str]] = []
+        self._unwanted: Mask = np.zeros(len(self.table), bool)
 
     def place(self, row: int, column: str = "") -> str:
         return f"{self.noun} {self.lines.get(column, self.table.index)[row]}"
@@ -51,19 +58,46 @@ class Rows:
             self._faults.append((row, f"{self.place(row, column)}: {describe(row)}"))
             self.bad |= bad
 
+    @contextmanager
+    def optional(self) -> Iterator[Mask]:
+        """Within this, a bad value does not spoil its row. The mask gathers where one was."""
+        kept = self.bad, self._faults
+        self.bad, self._faults = np.zeros(len(self.table), bool), []
+        try:
+            yield self.bad
+            if self._faults:
+                self._lapses.append((int(self.bad.sum()), min(self._faults, key=_row)[1]))
+        finally:
+            self.bad, self._faults = kept
+
+    def leave_out(self, unwanted: Mask, why: str) -> None:
+        """Leave out rows that are not wrong but are of no use; `why` follows "rows"."""
+        if unwanted.any() and not unwanted.all():
+            self._unwanted |= unwanted
+            self.remark(unwanted, f"{self.noun}s {why} were left out")
+
+    def remark(self, where: Mask, what: str, advice: str = "") -> None:
+        """Tell the user `what` holds in some rows."""
+        if where.any():
+            first = self.place(int(where.argmax()))
+            count = f"{where.sum()} of {len(where)}, the first at {first}"
+            self.notes.append(f"{what} ({count})" + f". {advice}" * bool(advice))
+
     def reject(self, bad: Mask, column: str, expected: str) -> None:
         """Note bad values; `expected` completes "it must be ..."."""
         self.fault(
             bad, lambda row: f"{column} is {self.shown(row, column)}; it must be {expected}", column
         )
 
-    def disagree(self, off: Mask, other: list[str], used: list[str], by: str) -> None:
-        """Warn that redundant columns contradict those that were used."""
+    def disagree(
+        self, off: Mask, other: list[str], used: list[str], by: str, but: str = ""
+    ) -> None:
+        """Tell that redundant columns contradict those that were used."""
         if (off := off & ~self.bad).any():
             first = self.place(int(off.argmax()), other[0])
-            warn(
-                f"{self.name}: {', '.join(other)} and {', '.join(used)} disagree by {by} in "
-                f"{off.sum()} of {len(off)} rows, first at {first}. Using {', '.join(used)}"
+            self.notes.append(
+                f"{', '.join(other)} and {', '.join(used)} disagree by {by} in "
+                f"{off.sum()} of {len(off)} rows, first at {first}. Using {', '.join(used)}{but}"
             )
 
     def shown(self, row: int, column: str) -> str:
@@ -116,28 +150,58 @@ class Rows:
         self.reject(outside, column, span + hint)
         return np.where(outside, np.nan, values)
 
-    def keep_good(self, table: pd.DataFrame, on_error: str) -> pd.DataFrame:
-        """The good rows of `table`, which matches these rows. Raises or warns if any is bad."""
-        count = int(self.bad.sum()) + len(self.unread)
-        if count == 0:
-            return table
-        total, first = len(self.table) + len(self.unread), self._first_fault()
-        if count == total:
-            others = f" (none of the {total} rows can be read)" if total > 1 else ""
-            raise ValueError(f"{self.name}, {first}{others}")
-        tally = f"{count} bad {'row' if count == 1 else 'rows'} of {total}"
-        if on_error == "raise":
-            raise ValueError(f'{self.name}, {first} ({tally}; on_error="skip" reads the rest)')
-        warn(f"{self.name}: skipped {tally}. The first is {first}")
-        return table[~self.bad]
+    def keep_good(
+        self,
+        table: pd.DataFrame,
+        on_error: str,
+        then: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table,
+    ) -> pd.DataFrame:
+        """The good rows of `table`, which matches these rows, after a last step `then`.
+
+        Raises or warns if any row is bad.
+        """
+        if count := int(self.bad.sum()) + len(self.unread):
+            total, first = len(self.table) + len(self.unread), self._first_fault()
+            if count + (self._unwanted & ~self.bad).sum() == total:
+                others = f" (none of the {total} rows can be read)" if total > 1 else ""
+                raise ValueError(f"{self.name}, {first}{others}")
+            tally = f"{count} bad {'row' if count == 1 else 'rows'} of {total}"
+            if on_error == "raise":
+                raise ValueError(
+                    f'{self.name}, {first} ({tally}{self._also()}; on_error="skip" reads the rest)'
+                )
+            self.notes.append(f"skipped {tally}. The first is {first}{self._also()}")
+        if self._lapses:
+            examples = [text + f" ({n - 1} more like it)" * (n > 1) for n, text in self._lapses]
+            self.notes.append(f"values that cannot be read are left blank: {'; '.join(examples)}")
+        dropped = self.bad | self._unwanted
+        table = then(table[~dropped] if dropped.any() else table)
+        if self.notes:
+            warn(f"{self.name}: " + ".\nAlso, ".join(dict.fromkeys(self.notes)))
+        return table
+
+    def _also(self) -> str:
+        """Where the other bad rows are, and the first of each other kind of fault."""
+        numbers = [*self.table.index[self.bad][:12], *(number for number, _ in self.unread[:12])]
+        if len(numbers) < 2:
+            return ""
+        numbers = sorted(numbers) if self.unread else numbers
+        kinds = dict(reversed(self._faults))
+        others = [text for _, text in sorted(kinds.items()) if text != self._first_fault()][:4]
+        listed = ", ".join(map(str, numbers[:10])) + ", ..." * (len(numbers) > 10)
+        return "; ".join(["", f"they are at {self.noun}s {listed}", *others])
 
     def _first_fault(self) -> str:
-        row, message = min(self._faults, key=lambda fault: fault[0], default=(None, ""))
+        row, message = min(self._faults, key=_row, default=(None, ""))
         if self.unread:
             line, why = min(self.unread)
             if row is None or line < self.table.index[row]:
                 return f"{self.noun} {line}: {why}"
         return message
+
+
+def _row(fault: tuple[int, str]) -> int:
+    return fault[0]
 
 
 def _number(cell: Any, decimal: str, suffixes: dict[str, float]) -> float:

@@ -16,7 +16,9 @@ def _both_orders(first: str, second: str) -> list[str]:
 
 
 _ORIGIN = "- origin event ev evt eq source centroid hypocenter hypocentre hypo epicenter epicentre"
+_HOUR, _MINUTE = "hour hh hr ho", "minute mm mn mi min"
 _AZIMUTH = "azimuth az azi azim azm"
+_UNCERTAINTY = "uncertainty uncert unc"
 _ANGLES = {
     "strike": "strike str stk strk strikeangle",
     "dip_direction": "dipdirection dipdir ddir dipazimuth dipaz dipazi dd",
@@ -40,16 +42,20 @@ _EVENT: Vocabulary = {
     ],
     "time": [
         *_joined("- origin event utc", "time datetime"),
-        *["dateandtime", "timestamp", "otime", "ot", "hhmmss"],
+        *["dateandtime", "timestamp", "otime", "ot", "hhmmss", "hms"],
+        *_joined(_HOUR, _MINUTE, "ss sec sc se second"),
     ],
-    "date": [*_joined("- origin event utc", "date"), "yyyymmdd", "yymmdd"],
+    "date": [
+        *_joined("- origin event utc", "date"),
+        *_joined("yyyymmdd yymmdd ddmmyyyy ddmmyy mmddyyyy mmddyy yrmody"),
+    ],
     "year": ["year", "yr", "yyyy", "yy"],
     "month": ["month", "mon"],
     "day": ["day", "dy"],
     "day_of_year": ["dayofyear", "doy", "jday", "julday"],
     "hour": ["hour", "hr", "hh", "hours"],
     "minute": ["minute", "min", "minutes"],
-    "hour_minute": ["hourminute", "hhmm", "hrmn"],
+    "hour_minute": _joined(_HOUR, _MINUTE),
     "second": ["second", "sec", "seconds", "secs"],
     "decimal_year": ["decimalyear", "decyear", "decyr"],
     "unix_time": ["unixtime", "epochtime"],
@@ -74,7 +80,12 @@ CATALOG: Vocabulary = {
     },
     **{f"{a}_azimuth": _both_orders(f"{a} {a}axis", f"{_AZIMUTH} trend tr strike") for a in "pt"},
     **{f"{a}_plunge": _both_orders(f"{a} {a}axis", "plunge pl plg plun dip") for a in "pt"},
-    **{part: [part, part.replace("p", "f")] for part in TENSOR_USE},
+    **{
+        part: [one.replace("p", p) for one in (part, f"m{part[2]}{part[1]}") for p in "pf"]
+        for part in TENSOR_USE
+    },
+    "fault_plane_uncertainty": _joined("faultplane fp", _UNCERTAINTY),
+    "aux_plane_uncertainty": _joined("auxplane auxiliaryplane auxfp ap", _UNCERTAINTY),
     **{part: [part, f"m{part[2]}{part[1]}"] for part in TENSOR_NED},
     **{
         part: [part, f"m{part[2]}{part[1]}", part.translate(str.maketrans("xyz", "123"))]

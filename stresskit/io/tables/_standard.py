@@ -1,25 +1,30 @@
 """From a table's own columns to stresskit's: names, units and ranges."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._types import Floats
-from .._text import warn
+from ..._types import Floats, Mask
 from ._columns import Column, Naming, unique_names
-from ._rows import Rows
+from ._rows import MAGNITUDE_TYPE, NUMBER, Rows
 from ._spellings import DEGREE_SIGN, DEGREES, EASTWARD, KILOMETRES, NORTHWARD
-from ._times import read_times
+from ._times import TIME_ROLES, read_times
 
 _RANGES = {
     "longitude": (-720, 720),
     "latitude": (-90, 90),
     "depth_km": (-100, 1000),
     "magnitude": (-12, 12),
-    "weight": (0, 1e300),
 }
+_DESCRIPTIVE = ["event_id", *TIME_ROLES, *_RANGES]
+_TYPED_MAGNITUDE = re.compile(
+    rf"(?P<size>{NUMBER.pattern})[ _]*[(\[]?(?P<type>{MAGNITUDE_TYPE})[)\]]?"
+    rf"|(?P<before>{MAGNITUDE_TYPE})[ =:~]*(?P<after>{NUMBER.pattern})"
+)
 _COMPASS = {"longitude": EASTWARD, "latitude": NORTHWARD}
 _SAME_WITHIN = {"longitude": 0.01, "latitude": 0.01, "depth_km": 1.0}
 
@@ -39,8 +44,8 @@ class Standardizer:
         return self.roles[role].settled(self.rows.name)
 
     def put(self, new: Mapping[str, Any], sources: list[str], spend: bool = True) -> None:
-        """Put `new` columns where the first of `sources` is."""
-        first = min(sources, key=list(self.rows.table).index)
+        """Put `new` columns where the first of `sources` is, or last if there are none."""
+        first = min(sources, key=list(self.rows.table).index, default="")
         self._made.setdefault(first, {}).update(new)
         self._spent.update(sources if spend else ())
         self.sources.update(dict.fromkeys(new, ", ".join(sources)))
@@ -51,25 +56,66 @@ class Standardizer:
             self.put({role: self.rows.table[name]}, [name])
 
     def put_event(self, date_order: str | None) -> None:
-        """The columns that catalogues and picks share."""
+        """The columns that catalogues and picks share. Only a bad weight makes a row bad."""
+        for role in filter(self.roles.__contains__, _DESCRIPTIVE):
+            if (column := self.roles[role]).rivals:
+                self.roles[role] = replace(column, rivals=())
+                self.rows.notes.append(f"{column.rivalry()}. Using {column.name!r}")
         self.put_as_it_is("event_id")
-        if found := read_times(self.rows, self.roles, date_order):
-            self.put({"time": found[0]}, found[1])
+        self._put_time(date_order)
         for role in filter(self.roles.__contains__, _RANGES):
-            column = self.column(role)
+            self._put_measure(self.column(role))
+        if "weight" in self.roles:
+            name = self.column("weight").name
+            self.put({"weight": self.rows.numbers(name, 0)}, [name])
+
+    def _put_time(self, date_order: str | None) -> None:
+        rows = self.rows
+        try:
+            with rows.optional() as bad:
+                found = read_times(rows, self.roles, date_order)
+        except ValueError as question:
+            rows.notes.append(f"time is left blank: {str(question).removeprefix(rows.name)[2:]}")
+            names = [self.roles[role].name for role in TIME_ROLES if role in self.roles]
+            never = pd.Series(pd.NaT, rows.table.index, "datetime64[us, UTC]")
+            self.put({"time": never}, names, spend=False)
+            return
+        if found:
+            times, names = found
+            self.put({"time": times.mask(bad) if bad.any() else times}, names, not _most(bad))
+
+    def _put_measure(self, column: Column) -> None:
+        rows, role = self.rows, column.role
+        types = self._take_magnitude_types(column.name) if role == "magnitude" else {}
+        with rows.optional() as bad:
             values = self._measure(column)
-            self.put({role: values}, [column.name])
-            self._compare(column, values)
-            if (
-                role == "depth_km"
-                and 2 * (values < 0).sum() > len(values)
-                and np.nanmin(values) < -9
-            ):
-                warn(
-                    f"{self.rows.name}: most of {column.name!r} is negative, down to "
-                    f"{np.nanmin(values):g} km. depth_km is positive downward, so these events "
-                    "are in the air unless you change its sign"
-                )
+        # A column that is mostly unreadable is in another unit, or holds something else.
+        if foreign := _most(bad):
+            values = np.full(len(values), np.nan)
+        self.put({role: values, **types}, [column.name], spend=not foreign)
+        self._compare(column, values)
+        if role == "depth_km" and _most(values < 0) and np.nanmin(values) < -9:
+            rows.notes.append(
+                f"most of {column.name!r} is negative, down to {np.nanmin(values):g} km. depth_km "
+                "is positive downward, so these events are in the air unless you change its sign"
+            )
+
+    def _take_magnitude_types(self, name: str) -> dict[str, Any]:
+        """Leave the numbers of "6.1 Ms" and "ML=3" in their column, and return the types."""
+        cells = self.rows.table[name]
+        if cells.dtype.kind != "O":
+            return {}
+        codes, distinct = pd.factorize(cells)
+        found = [_TYPED_MAGNITUDE.fullmatch(str(cell).strip()) for cell in distinct]
+        if not any(found):
+            return {}
+        pairs = [
+            (one["size"] or one["after"], one["type"] or one["before"]) if one else (cell, None)
+            for cell, one in zip(distinct, found, strict=True)
+        ]
+        sizes, types = np.array([*pairs, ("", None)], object)[codes].T
+        self.rows.table[name] = sizes
+        return {"magnitude_type": pd.Series(types).infer_objects()}
 
     def _measure(self, column: Column) -> Floats:
         scale, suffixes, hint = _scale(column), {}, ""
@@ -77,7 +123,7 @@ class Standardizer:
             letters = {w.upper(): sign for w, sign in _COMPASS[column.role].items() if len(w) == 1}
             suffixes = {**{w: sign * np.sign(scale) for w, sign in letters.items()}, **DEGREE_SIGN}
         elif column.role == "depth_km" and scale == 1:
-            suffixes = {"km": 1.0}
+            suffixes = dict.fromkeys(["km", "*", "f", "F", "G"], 1.0)  # the last mark a fixed depth
             hint = f" km. For metres, pass columns={{{column.name!r}: 'depth_m'}}"
         low, high = _RANGES[column.role]
         return self.rows.numbers(column.name, low, high, scale=scale, suffixes=suffixes, hint=hint)
@@ -96,7 +142,9 @@ class Standardizer:
                 np.abs(apart) > limit, [other.name], [column.name], f"over {limit:g}"
             )
 
-    def table(self, on_error: str) -> pd.DataFrame:
+    def table(
+        self, on_error: str, then: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
+    ) -> pd.DataFrame:
         source = self.rows.table
         standard = {name for new in self._made.values() for name in new}
         columns: list[tuple[str, Any]] = []
@@ -105,12 +153,17 @@ class Standardizer:
             if name not in self._spent:
                 label = self._renamed.get(name, name)
                 columns.append((f"{label}_original" if label in standard else label, source[name]))
+        columns += self._made.get("", {}).items()
         arrays = [
             values.array if isinstance(values, pd.Series) else values for _, values in columns
         ]
         names = unique_names([name for name, _ in columns])
         table = pd.DataFrame(dict(zip(names, arrays, strict=True)), source.index, copy=False)
-        return self.rows.keep_good(table, on_error)
+        return self.rows.keep_good(table, on_error, then)
+
+
+def _most(flags: Mask) -> bool:
+    return 2 * np.count_nonzero(flags) > len(flags)
 
 
 def _scale(column: Column) -> float:

@@ -19,10 +19,15 @@ Times = NDArray[np.datetime64]
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
+TIME_ROLES = [
+    *["time", "date", "year", "month", "day", "day_of_year", "hour", "minute", "hour_minute"],
+    *["second", "decimal_year", "unix_time", "excel_date"],
+]
+
 _NEVER = np.datetime64("NaT", "us")
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
-    r"(?<!\d)(\d\d?): ?(\d\d?)(?:: ?(\d\d?(?:[.,]\d*)?))?\s*([ap]m)?\s*"
+    r"(?<!\d)(\d\d?): ?(-?\d\d?)(?:: ?(-?\d\d?(?:[.,]\d*)?))?\s*([ap]m)?\s*"
     r"(?:z|utc?|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
@@ -30,7 +35,9 @@ _NOT_THE_DATE = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:mon|tue|wed|thu|fri|s
 # Each is the zero of a count, and the seconds in one step of it.
 _COUNTS = {"unix_time": ("1970-01-01", 1), "excel_date": ("1899-12-30", 86400)}
 _DATES = [("date",), ("year", "month", "day"), ("year", "day_of_year")]
-_PARTS = {"hour": (23, 3600), "minute": (59, 60), "second": (60.999999, 1)}
+# The least and greatest value, and the seconds in one. A relocation shifts an origin time, and
+# many programs then print it without carrying: 14:-1:59.7, or 23:59:60.2.
+_PARTS = {"hour": (-1, 24, 3600), "minute": (-1, 60, 60), "second": (-60, 120, 1)}
 
 
 def read_times(
@@ -160,8 +167,8 @@ def _from_count(rows: Rows, role: str, column: str) -> Times:
 def _seconds(rows: Rows, role: str, column: str) -> Floats:
     """Seconds since midnight that a column adds."""
     if role in _PARTS:
-        high, step = _PARTS[role]
-        return rows.numbers(column, 0, high) * step
+        low, high, step = _PARTS[role]
+        return rows.numbers(column, low, high) * step
     if rows.table[column].dtype.kind == "m":
         return rows.table[column].to_numpy() / np.timedelta64(1, "s")
     sample = _filled(rows.table[column])
@@ -173,10 +180,10 @@ def _seconds(rows: Rows, role: str, column: str) -> Floats:
             f"{rows.name}: {column!r} holds numbers such as {sample[0]}. Say what they are, as in "
             f"columns={{{column!r}: 'hour_minute'}}, or 'hour'; any other name lets them ride along"
         )
-    packed = rows.numbers(column, 0, 235961 if role == "time" else 2359)
+    packed = rows.numbers(column, 0, 240099 if role == "time" else 2400)
     packed = packed if role == "time" else packed * 100
     hours, minutes, seconds = packed // 10000, packed // 100 % 100, packed % 100
-    rows.reject((minutes > 59) | (seconds >= 61), column, "a time of day")
+    rows.reject(minutes > 60, column, "a time of day")
     return hours * 3600 + minutes * 60 + seconds
 
 
@@ -197,7 +204,7 @@ def _clock_seconds(clock: re.Match[str] | None) -> float:
         return np.nan
     hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups("")
     hours, minutes, seconds = int(hour), int(minute), float(second.replace(",", ".") or 0)
-    if hours > (12 if half else 23) or minutes > 59 or seconds >= 61:
+    if hours > (12 if half else 24) or not -1 <= minutes <= (0 if hours == 24 else 60):
         return np.nan
     if half:
         hours = hours % 12 + 12 * (half.lower() == "pm")
@@ -235,6 +242,7 @@ def parse_times(rows: Rows, column: str, date_order: str | None = None) -> Times
     if cells.dtype.kind == "M":
         return _microseconds(utc_times(cells).dt.tz_localize(None).to_numpy())
     texts, sample = _texts(cells), _filled(cells)
+    date_order = date_order or _stated_order(f"{column} {rows.units.get(column, '')}")
     if mostly(NUMBER.fullmatch(text) is not None for text in sample):
         texts = _from_digits(rows, column, texts, sample)
     times = _iso(texts)
@@ -245,6 +253,12 @@ def parse_times(rows: Rows, column: str, date_order: str | None = None) -> Times
         doubtful[doubtful] = bad
         rows.reject(doubtful, column, "a date, such as 2011-03-11 or 2011-03-11 05:46:18.1")
     return times
+
+
+def _stated_order(header: str) -> str | None:
+    """The order that a header such as "Date (dd/mm/yy)" gives."""
+    found = re.search(r"(?<![a-z])([dmy])\1*\W?([dmy])\2*\W?([dmy])\3*(?![a-z])", header.lower())
+    return order if found and (order := "".join(found.groups())) in DATE_ORDERS else None
 
 
 def _from_digits(
