@@ -2,13 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
-from ._progress import progress
-from ._threads import thread_map
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+from ._threads import gather, thread_map
+from ._types import Item, Result
 
 
 class Executor(Protocol):
@@ -18,14 +15,13 @@ class Executor(Protocol):
 
 
 def run_tasks(
-    work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None, label: str
+    work: Callable[[Item], Result], tasks: Iterable[Item], executor: Executor | None, label: str
 ) -> list[Result]:
     """``[work(task) for task in tasks]``, in order: by `executor`, or else on this machine's cores.
 
     `work` must pickle, and a task must carry its own seed, so that the results are the same
     whoever runs them, and however often: Dask repeats the tasks of a worker that it lost.
     """
-    tasks = list(tasks)
     if executor is None:
         return thread_map(work, tasks, label)
     if not callable(getattr(executor, "submit", None)):
@@ -33,10 +29,4 @@ def run_tasks(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
         )
     # Bound into a partial, so that Dask does not search a task's tuples and strings for its keys.
-    futures = [executor.submit(partial(work, task)) for task in tasks]
-    try:
-        return [future.result() for future in progress(futures, label)]
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
+    return gather([executor.submit(partial(work, task)) for task in tasks], label)

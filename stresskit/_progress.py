@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
 
-Item = TypeVar("Item")
+from ._types import Item
+
 Reporter = Callable[[str, int, int | None], None]
 
 _QUIET_SECONDS = 1.5

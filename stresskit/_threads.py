@@ -7,12 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 from ._progress import progress
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+from ._types import Item, Result
 
 _THREAD_NAME = "stresskit-kernel"
 
@@ -47,12 +45,17 @@ def thread_map(
     nested = threading.current_thread().name.startswith(_THREAD_NAME)
     if nested or len(items) < 2 or core_count() == 1:
         return list(progress(map(work, items), None if nested else label, len(items)))
-    futures = [_pool().submit(work, item) for item in items]
+    return gather([_pool().submit(work, item) for item in items], label)
+
+
+def gather(futures: list[Any], label: str | None) -> list[Any]:
+    """The results, in order. An error or an interruption cancels the work that is left."""
     try:
         return [future.result() for future in progress(futures, label)]
-    finally:
+    except BaseException:
         for future in futures:
             future.cancel()
+        raise
 
 
 def blocks(count: int, size: int) -> Iterator[slice]:

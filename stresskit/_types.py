@@ -1,8 +1,11 @@
-"""Short names for the kinds of array that every package uses."""
+"""Short names for the types, mostly kinds of array, that every package uses."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

@@ -1,10 +1,8 @@
 """The Global CMT catalogue as it stands today."""
 
-import datetime
 import hashlib
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 
 import pandas as pd
 
@@ -14,8 +12,7 @@ from ..io.internal import warn
 from ._download import DataUnavailableError, download
 
 _URL = "https://www.ldeo.columbia.edu/~gcmt/projects/CMT/catalog"
-_ARCHIVE, _FIRST_MONTHLY_YEAR = "jan76_dec20.ndk", 2021
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ARCHIVE, _FIRST_MONTH = "jan76_dec20.ndk", "2021-01"
 
 
 def current_global_cmt(*, url: str = _URL) -> pd.DataFrame:
@@ -27,7 +24,12 @@ def current_global_cmt(*, url: str = _URL) -> pd.DataFrame:
 
     Credit the Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012).
     """
-    with _quiet_pooch():
+    import pooch
+
+    logger = pooch.get_logger()
+    with ExitStack() as afterwards:
+        afterwards.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.WARNING)  # pooch would print advice about hashes for each month
         parts = [_fetch(url, _ARCHIVE)]
         for name in progress(_monthly_files(), "Global CMT"):
             try:
@@ -42,12 +44,8 @@ def current_global_cmt(*, url: str = _URL) -> pd.DataFrame:
 
 
 def _monthly_files() -> list[str]:
-    today = datetime.date.today()
-    return [
-        f"NEW_MONTHLY/{year}/{month}{year % 100:02d}.ndk"
-        for year in range(_FIRST_MONTHLY_YEAR, today.year + 1)
-        for month in _MONTHS[: today.month if year == today.year else 12]
-    ]
+    months = pd.date_range(_FIRST_MONTH, pd.Timestamp.today(), freq="MS")
+    return [f"NEW_MONTHLY/{m.year}/{m.month_name()[:3].lower()}{m:%y}.ndk" for m in months]
 
 
 def _fetch(url: str, name: str) -> pd.DataFrame:
@@ -59,17 +57,3 @@ def _fetch(url: str, name: str) -> pd.DataFrame:
     except ValueError as error:
         path.unlink()  # such as a hotel's login page, which must not be kept as the catalogue
         raise DataUnavailableError(f"{url}/{name} is not an ndk file: {error}") from error
-
-
-@contextmanager
-def _quiet_pooch() -> Iterator[None]:
-    """pooch would print advice about hashes for each month."""
-    import pooch
-
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

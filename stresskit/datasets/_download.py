@@ -2,7 +2,6 @@
 
 import csv
 import os
-from functools import cache
 from pathlib import Path
 
 BUNDLED = Path(__file__).parent / "data"
@@ -12,22 +11,17 @@ class DataUnavailableError(OSError):
     """A data set is neither on this machine nor to be had from the network."""
 
 
-@cache
-def _registry() -> dict[str, dict[str, str]]:
-    with (BUNDLED / "downloads.csv").open(encoding="utf-8") as file:
-        return {row["path"]: row for row in csv.DictReader(file)}
-
-
 def fetch_folder(folder: str) -> Path:
     """The local folder, such as ``"insar/calbuco"``, that holds a data set's files."""
-    names = [name for name in _registry() if name.startswith(f"{folder}/")]
-    if not names:
+    with (BUNDLED / "downloads.csv").open(encoding="utf-8") as listing:
+        files = [row for row in csv.DictReader(listing) if row["path"].startswith(f"{folder}/")]
+    if not files:
         raise ValueError(f"There is no data set {folder!r}")
     local = os.environ.get("STRESSKIT_DATA")
-    if local and all(Path(local, name).is_file() for name in names):
+    if local and all(Path(local, file["path"]).is_file() for file in files):
         return Path(local, folder)
-    for name in names:
-        download(_registry()[name]["url"], name, _registry()[name]["sha256"])
+    for file in files:
+        download(file["url"], file["path"], file["sha256"])
     return download_folder() / folder
 
 

@@ -12,9 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from .._types import Floats, Singles
-
-Counts = NDArray[np.int32]
+from .._types import Floats, Int32s, Singles
 
 _WHOLE = 2**30  # shares are tallied as whole numbers, whose sums do not depend on their order
 
@@ -104,8 +102,8 @@ def accept(
 
 @kernel(fastmath=True)
 def _vote(
-    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Counts, allowance: int
-) -> Counts:
+    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Int32s, allowance: int
+) -> Int32s:
     """How many trials each mechanism passes and wins, as (2, turn, null axis)."""
     quarter, count = doubled.shape[1], frames.shape[2]
     votes = np.zeros((2, 2, quarter * count), np.int32)
@@ -131,7 +129,7 @@ def _vote(
 
 @kernel(fastmath=True)
 def _tally(
-    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Counts, wrong: Counts
+    frames: Singles, doubled: Singles, rays: Singles, sign: Singles, share: Int32s, wrong: Int32s
 ) -> None:
     """Fill `wrong` with the share of the picks that each mechanism contradicts."""
     count = frames.shape[2]

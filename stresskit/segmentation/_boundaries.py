@@ -1,6 +1,6 @@
 """The cuts of a line of events that give the least total misfit, each part with its own tensor."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class BoundarySearch:
 
     def __init__(self, faults: Faults, cuts: Indices, min_events: int) -> None:
         self._faults, self._cuts, self._min_events = faults, cuts, min_events
-        self._profiles: dict[tuple[int, int], Floats] = {}
+        self._profile = cache(self._misfit_by_cut)
 
     @property
     def is_thinned(self) -> bool:
@@ -81,12 +81,10 @@ class BoundarySearch:
         costs[first, last] = scan.best_of_spans(edges[first], edges[last])[1]
         return edges, costs
 
-    def _profile(self, start: int, stop: int) -> Floats:
+    def _misfit_by_cut(self, start: int, stop: int) -> Floats:
         """The total misfit of a span for each of its cuts."""
-        if (start, stop) not in self._profiles:
-            cuts = self.cuts_within(start, stop) - start
-            starts = np.append(np.zeros_like(cuts), cuts)
-            stops = np.append(cuts, np.full_like(cuts, stop - start))
-            scan = Scan(self._faults.take(slice(start, stop)), FINE_GRID)
-            self._profiles[start, stop] = scan.best_of_spans(starts, stops)[1].reshape(2, -1).sum(0)
-        return self._profiles[start, stop]
+        cuts = self.cuts_within(start, stop) - start
+        starts = np.append(np.zeros_like(cuts), cuts)
+        stops = np.append(cuts, np.full_like(cuts, stop - start))
+        scan = Scan(self._faults.take(slice(start, stop)), FINE_GRID)
+        return scan.best_of_spans(starts, stops)[1].reshape(2, -1).sum(0)

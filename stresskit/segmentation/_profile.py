@@ -1,4 +1,4 @@
-"""Distance along a line on the map."""
+"""Distance along a line on the map. A place is a unit vector: `Axis` of longitude and latitude."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._checks import numeric_column, require_columns
 from .._geo import longitude_near
-from .._types import ArrayLike, Floats
+from .._types import Floats
+from ..mechanisms import Axis
 from ..mechanisms.internal import finite_array
 
 
@@ -39,7 +40,7 @@ class Profile:
             )
         finite_array("The profile's longitude", points[:, 0])
         finite_array("The profile's latitude", points[:, 1], -90, 90)
-        steps = np.linalg.norm(np.diff(_on_sphere(*points.T), axis=0), axis=1)
+        steps = np.linalg.norm(np.diff(Axis(*points.T).vector, axis=0), axis=1)
         if (steps > 2 - 1e-9).any() or (steps < 1e-9).all():
             raise ValueError(f"The vertices {points.tolist()} are the same or opposite points")
         distinct = points[np.append(True, steps >= 1e-9)]  # a double click repeats a vertex
@@ -58,7 +59,7 @@ class Profile:
         `distance_km` is from the first vertex, `offset_km` is positive to the right of the line,
         and `azimuth` is the line's direction there. The end legs go on beyond their vertices.
         """
-        points = _on_sphere(*map_positions(catalog))
+        points = Axis(*map_positions(catalog)).vector
         starts, headings, arcs, lengths = self._legs()
         along = np.arctan2(points @ headings.T, points @ starts.T)
         along = np.radians(longitude_near(np.degrees(along - arcs / 2), 0)) + arcs / 2
@@ -92,15 +93,9 @@ class Profile:
         from pyproj import Geod
 
         longitude, latitude = np.transpose(self.vertices)
-        corners = _on_sphere(longitude, latitude)
+        corners = Axis(longitude, latitude).vector
         poles = np.cross(corners[:-1], corners[1:])
         sines = np.linalg.norm(poles, axis=1)
         arcs = np.arctan2(sines, np.sum(corners[:-1] * corners[1:], axis=1))
         lengths = np.array(Geod(ellps="WGS84").line_lengths(longitude, latitude)) / 1000
         return corners[:-1], np.cross(poles / sines[:, None], corners[:-1]), arcs, lengths
-
-
-def _on_sphere(longitude: ArrayLike, latitude: ArrayLike) -> Floats:
-    east, north = np.radians(longitude), np.radians(latitude)
-    parts = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return np.stack(parts, axis=-1)

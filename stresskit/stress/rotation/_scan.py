@@ -3,22 +3,19 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel
 from ..._threads import blocks, thread_map
-from ..._types import Indices, Singles
+from ..._types import Indices, Result, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
 from .._grid import Grid
 from .._tensor import RATIO_LIMITS
 from ._closed_form import best_plane_cosines
 from ._table import COST_PER_DEGREE, Costs, misfit_table, read_table
-
-Result = TypeVar("Result")
 
 _LARGEST_COST = 64 * COST_PER_DEGREE  # of the exact misfit, with room to spare
 _BLOCK_ENTRIES = 500_000  # stays in a core's cache
