@@ -58,6 +58,7 @@ class Cluster:
         self.event_fate = np.zeros(len(events), np.int8)
         self.lost_in = np.zeros(len(events), np.int32)
         self.in_air = np.zeros(len(events), bool)
+        self.held = np.zeros(len(events), bool)  # at the datum, in the latest iteration
         self.history: list[dict[str, Any]] = []
         self.snapshots: list[Snapshot] = []
         self._totals = [part.stop - part.start for part in self._parts()]
@@ -88,7 +89,7 @@ class Cluster:
         """Take one step, unless no data are left."""
         if not len(self.live):
             return
-        arrival, gradient = self._trace()
+        arrival, gradient = self._trace(self.places, self.delay)
         air_quakes = 0
         while True:
             normal = self._weigh(iteration, settings, arrival, gradient)
@@ -97,14 +98,14 @@ class Cluster:
             if not self.history:
                 self._record(0)
             step, damping = self._solve(normal, settings)
-            in_air = self.places[:, 2] + step.change[:, 2] < self.problem.model.top_km[0]
+            in_air = self._in_air(step)
             air_quakes += int(in_air.sum())
             self.in_air |= in_air
             if not in_air.any() or self.problem.settings.air_quakes == "hold":
                 break
-            self._drop_air_quakes(in_air, iteration)
+            self.drop(in_air, iteration, Fate.AIR_QUAKE, Fate.AIR_QUAKE_PARTNER)
 
-        step.change[in_air, 2] = 0.0
+        step.change[in_air, 2], self.held = 0.0, in_air
         self.places += step.change[:, :3] / km_per_unit(self.places)
         self.delay += step.change[:, 3]
         predicted = arrival + np.einsum("ra,ra->r", gradient, step.change.take(self._ray_event, 0))
@@ -127,21 +128,24 @@ class Cluster:
             condition=step.condition,
         )
 
-    def _trace(self) -> tuple[Floats, Floats]:
+    def _in_air(self, step: Step) -> Mask:
+        return self.places[:, 2] + step.change[:, 2] < self.problem.model.top_km[0]
+
+    def _trace(self, places: Floats, delay: Floats) -> tuple[Floats, Floats]:
         """Each ray's arrival after the catalogue's origin time, and its derivatives."""
         event, station, stations = self._ray_event, self._ray_station, self.problem.stations.places
-        distance, east, north = courses(self.places, stations, event, station)
+        distance, east, north = courses(places, stations, event, station)
         time, horizontal, down, _ = first_arrivals(
             self.problem.model._layers,
             self._ray_phase,
             distance,
-            self.places[:, 2].take(event),
+            places[:, 2].take(event),
             stations[:, 2].take(station),
         )
         gradient = np.ones((len(event), 4))
         for axis, slowness in enumerate([horizontal * east, horizontal * north, down]):
             gradient[:, axis] = -slowness
-        return time + self.delay.take(event), gradient
+        return time + delay.take(event), gradient
 
     def _weigh(
         self, iteration: int, settings: IterationSet, arrival: Floats, gradient: Floats
@@ -191,7 +195,11 @@ class Cluster:
         return slice(0, split), slice(split, len(self.live))
 
     def _solve(self, normal: NormalEquations, settings: IterationSet) -> tuple[Step, float]:
-        free = self.problem.free[self.events]
+        return self._full_step(normal, settings, self.problem.free[self.events])
+
+    def _full_step(
+        self, normal: NormalEquations, settings: IterationSet, free: Mask
+    ) -> tuple[Step, float]:
         if self.problem.settings.solver == "svd":
             return svd_step(normal, free), 0.0
         damping = settings.damping
@@ -199,15 +207,17 @@ class Cluster:
             damping = _DAMPING_PER_ROOT_ROW * math.sqrt(normal.rows)
         return damped_step(normal, free, damping), damping
 
-    def _drop_air_quakes(self, in_air: Mask, iteration: int) -> None:
-        self.event_fate[in_air], self.lost_in[in_air] = Fate.AIR_QUAKE, iteration
+    def drop(self, events: Mask, iteration: int, fate: Fate, fate_of_times: Fate) -> Mask:
+        """Lose some events, and those paired with no others; say which live times went too."""
+        self.event_fate[events], self.lost_in[events] = fate, iteration
         before = self.live
-        gone = (in_air[self._first] | in_air[self._second])[self._equations.pair[before]]
-        self.fate[before[gone]], self.live = Fate.AIR_QUAKE_PARTNER, before[~gone]
+        gone = (events[self._first] | events[self._second])[self._equations.pair[before]]
+        self.fate[before[gone]], self.live = fate_of_times, before[~gone]
         pairs = np.bincount(self._equations.pair[self.live], minlength=len(self._first)) > 0
         alone = self.event_fate == Fate.KEPT
         alone[self._first[pairs]] = alone[self._second[pairs]] = False
         self._mark_lost(alone, before, iteration)
+        return gone
 
     def _mark_lost(self, lost: Mask, last_rows: Int32s, iteration: int) -> None:
         """Blame the commonest fate of each lost event's last equations."""

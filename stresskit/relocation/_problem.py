@@ -33,6 +33,7 @@ class Fate(IntEnum):
     RESIDUAL = 9
     AIR_QUAKE_PARTNER = 10
     AIR_QUAKE = 11
+    DIVERGED = 12
 
 
 REASONS = (
@@ -48,6 +49,7 @@ REASONS = (
     "residuals too large",
     "paired with air quakes",
     "air quake",
+    "diverged",
 )
 
 
@@ -60,6 +62,10 @@ class NoEventsError(ValueError):
 
     def __str__(self) -> str:
         return f"No event selected: {self.args[0]}"
+
+
+class DivergenceError(ValueError):
+    """Most events ran away, even in short steps."""
 
 
 class Times(NamedTuple):

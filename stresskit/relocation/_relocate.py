@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from .._types import Mask
 from ._model import VelocityModel, check_model
-from ._problem import Fate, NoEventsError, Problem, Times, index_times
+from ._problem import DivergenceError, Fate, NoEventsError, Problem, Times, index_times
 from ._result import Relocation
 from ._settings import DEFAULT_SCHEDULE, IterationSet, Settings
-from ._solution import solve
-from ._tables import event_sites, flag_column, origin_times, station_sites
+from ._solution import Solution, solve
+from ._tables import event_sites, first_few, flag_column, origin_times, station_sites
+
+_SHALLOW_KM = 0.5
 
 
 def relocate(
@@ -65,6 +68,11 @@ def relocate(
         Leave out times by their station's distance from the pair, and pairs by the widest
         azimuthal gap between their stations, in degrees.
 
+    Raises
+    ------
+    ValueError
+        If no event is left, or if the iterations diverge and shorter steps do not mend that.
+
     Examples
     --------
     >>> from stresskit import relocation as dd
@@ -105,11 +113,67 @@ def relocate(
     _check_sign(times)
     solution = solve(problem, label="Relocating")
     result = Relocation(catalog, problem, solution)
+    _check_divergence(problem, solution)
     if not (solution.event_fate == Fate.KEPT).any():
         counts = result.lost["reason"].value_counts()
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
         raise NoEventsError(f"all {len(catalog):,} were lost ({reasons})", counts.index[0])
     return result
+
+
+def _check_divergence(problem: Problem, solution: Solution) -> None:
+    """Stop if shorter steps did not save most events; otherwise warn of all that is in doubt."""
+    kept, runaway = solution.event_fate == Fate.KEPT, solution.event_fate == Fate.DIVERGED
+    doubtful, names = solution.poorly_determined, problem.events.names
+    again = np.isin(solution.cluster, solution.shortened)
+    failed, total = int((runaway | (doubtful & again)).sum()), int((kept | runaway).sum())
+    if 2 * failed > total:
+        raise DivergenceError(
+            f"The relocation diverged: even in short steps, {failed:,} of {total:,} events ran "
+            f"away or found no firm position. {_likely_cause(problem, again)}"
+        )
+    notes, at_top = [], problem.events.places[:, 2] <= problem.model.top_km[0]
+    if again.any():
+        notes.append(
+            f"Full steps diverged in cluster {first_few(solution.shortened)}, so shorter ones were "
+            f"taken. {_likely_cause(problem, again)}"
+        )
+    elif 2 * (kept & at_top & problem.free[:, 2]).sum() > kept.sum():
+        notes.append(
+            "Most events start at the model's top, and a cluster tends to stay near its start. "
+            "If those depths stand for 'unknown', give the events a likely starting depth."
+        )
+    if runaway.any():
+        notes.append(
+            f"Left out {runaway.sum():,} events that ran far beyond their stations, since no place "
+            f"nearby explains their times: {first_few(names[runaway])}"
+        )
+    if drifts := [f"{number} by {km:.1f} km" for number, km in solution.drift_km.items()]:
+        notes.append(
+            f"Differential times hardly fix the place of a whole cluster, and these moved far as a "
+            f"whole: cluster {first_few(drifts)}"
+        )
+    if doubtful.any():
+        notes.append(
+            f"{doubtful.sum():,} of {kept.sum():,} events are poorly determined: "
+            f"{first_few(names[doubtful])}. The data hardly fix them, they were still moving, or "
+            "they ended held at the model's top."
+        )
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+
+
+def _likely_cause(problem: Problem, events: Mask) -> str:
+    surface = max(problem.model.top_km[0], np.median(problem.stations.places[:, 2]))
+    if shallow := int((problem.events.places[events, 2] < surface + _SHALLOW_KM).sum()):
+        return (
+            f"{shallow:,} events start near the surface, where times say almost nothing of "
+            "depth: give them a likely starting depth."
+        )
+    return (
+        "Look for too little damping, too few stations, gross errors in the times, or wrong "
+        "positions of the stations or of the starting events."
+    )
 
 
 def _check_sign(times: Times) -> None:

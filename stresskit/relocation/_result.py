@@ -40,7 +40,8 @@ class Relocation(Displayed):
         errors ``east_error_m``, ``north_error_m`` and ``depth_error_m``, which are optimistic (see
         `jackknife` and `bootstrap`); the numbers of times still in use, ``correlation_p``,
         ``correlation_s``, ``catalog_p`` and ``catalog_s``; and their unweighted
-        ``correlation_rms_s`` and ``catalog_rms_s``.
+        ``correlation_rms_s`` and ``catalog_rms_s``. ``poorly_determined`` marks the events that
+        the data hardly fix, that were still moving, or that ended held at the model's datum.
         """
         solution, times = self._solution, self._problem.times
         kept = solution.event_fate == Fate.KEPT
@@ -55,6 +56,7 @@ class Relocation(Displayed):
             time_shift_s=solution.delay[kept],
             **dict(zip(ERROR_COLUMNS, 1000 * solution.errors[kept, :3].T, strict=True)),
             **{name: values[kept] for name, values in usage.items()},
+            poorly_determined=solution.poorly_determined[kept],
         )
 
     @cached_property
@@ -188,6 +190,8 @@ class Relocation(Displayed):
                 rms = 1000 * main[f"{KINDS[number]}_rms_s"].to_numpy()
                 if np.isfinite(rms[-1]):
                     summary[label] += f"; RMS from {rms[0]:.1f} to {rms[-1]:.1f} ms{where}"
+        if doubtful := int(catalog["poorly_determined"].sum()):
+            summary["poorly determined"] = f"{doubtful:,}"
         for reason, count in self.lost["reason"].value_counts().items():
             summary[f"lost: {reason}"] = f"{count:,}"
         return summary

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._progress import progress
 from .._types import Floats, Int32s, Mask
-from ._cluster import Cluster, Snapshot, weighted_rms
+from ._cluster import Snapshot, weighted_rms
+from ._divergence import CautiousCluster, WatchedCluster
 from ._problem import KINDS, Fate, Problem
 from ._selection import far_stations, select
 
@@ -24,6 +25,7 @@ class Solution:
     event_fate: NDArray[np.int8]
     lost_in: Int32s
     in_air: Mask  # held or dropped at some time
+    poorly_determined: Mask
     places: Floats
     delay: Floats
     errors: Floats
@@ -32,8 +34,10 @@ class Solution:
     weight: Floats
     history: list[dict[str, Any]] = field(default_factory=list)
     snapshots: list[Snapshot] = field(default_factory=list)
+    shortened: list[int] = field(default_factory=list)  # the clusters that needed shorter steps
+    drift_km: dict[int, float] = field(default_factory=dict)  # of those that moved far as a whole
 
-    def collect(self, cluster: Cluster) -> None:
+    def collect(self, cluster: WatchedCluster) -> None:
         kept = cluster.event_fate == Fate.KEPT
         self.event_fate[cluster.events] = cluster.event_fate
         self.lost_in[cluster.events] = cluster.lost_in
@@ -42,10 +46,15 @@ class Solution:
         number = int(self.cluster[cluster.events[0]])
         self.history += [{"cluster": number} | row for row in cluster.history]
         self.snapshots += cluster.snapshots
+        if isinstance(cluster, CautiousCluster):
+            self.shortened.append(number)
         if kept.any():
             events, rows = cluster.events[kept], cluster.rows[cluster.live]
             self.places[events], self.delay[events] = cluster.places[kept], cluster.delay[kept]
             self.errors[events] = cluster.snapshots[-1].errors
+            self.poorly_determined[events] = cluster.poorly_determined()
+            if drift := cluster.drift_km():
+                self.drift_km[number] = drift
             self.residual[rows], self.weight[rows] = cluster.residual, cluster.weight
 
     def rms(self, problem: Problem) -> dict[str, float]:
@@ -71,6 +80,7 @@ def solve(problem: Problem, left_out: Mask | None = None, label: str | None = No
         event_fate=_fate_in_selection(problem, fate),
         lost_in=np.zeros(events, np.int32),
         in_air=np.zeros(events, bool),
+        poorly_determined=np.zeros(events, bool),
         places=np.full((events, 3), np.nan),
         delay=np.full(events, np.nan),
         errors=np.full((events, 4), np.nan),
@@ -95,10 +105,16 @@ def solve(problem: Problem, left_out: Mask | None = None, label: str | None = No
 
     def iterations() -> Iterator[None]:
         for group, its_rows in parts:
-            state = Cluster(problem, group, its_rows)
+            state = WatchedCluster(problem, group, its_rows)
             for number, settings in enumerate(steps, 1):
-                state.iterate(number, settings)
+                if not state.is_scattering():
+                    state.iterate(number, settings)
                 yield
+            if state.is_scattering() or state.has_diverged():
+                state = CautiousCluster(problem, group, its_rows)
+                for number, settings in enumerate(steps, 1):
+                    state.iterate(number, settings)
+                    yield
             solution.collect(state)
 
     for _ in progress(iterations(), label, len(parts) * len(steps)):

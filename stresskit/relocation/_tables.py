@@ -1,7 +1,7 @@
 """Users' tables, checked and turned into arrays."""
 
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -92,12 +92,16 @@ def phase_column(table: pd.DataFrame) -> NDArray[np.int8]:
     return phase.astype(np.int8)
 
 
+def first_few(names: Any) -> str:
+    return ", ".join(map(str, names[:5])) + (", ..." if len(names) > 5 else "")
+
+
 def warn_unknown(what: str, kind: str, rows: int, names: pd.Series, depth: int) -> None:
     """Count the `rows` that name an unknown station or event, `depth` calls below the user's."""
     if not rows:
         return
     distinct = names.unique()
-    shown = ", ".join(map(str, distinct[:5])) + (", ..." if len(distinct) > 5 else "")
+    shown = first_few(distinct)
     plural = "s" if len(distinct) > 1 else ""
     message = f"Left out {rows:,} {what} of {len(distinct):,} unknown {kind}{plural}: {shown}"
     warnings.warn(message, stacklevel=depth + 2)

@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from ...relocation import IterationSet, VelocityModel, Weighting
-from .._text import read_text
+from .._text import read_text, warn
 
 Choice = TypeVar("Choice")
 
 _INPUTS = {"correlation": "", "catalog": "", "events": "event.dat", "stations": "station.dat"}
 _OUTPUTS = {"loc": "hypoDD.loc", "reloc": "hypoDD.reloc", "sta": "", "res": "", "src": ""}
 _UNSUPPORTED_MODELS = {4: "per-station 1-D models", 9: "a 3-D model"}
+_NO_FILE = ("/dev/null", "NUL")
 _END_OF_LIST = -9
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
+_NUMBER = re.compile(r"((?P<repeats>\d{1,3})\*)?(?P<value>[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?)")
 
 
 @dataclass
@@ -41,6 +42,9 @@ class Control:
 
     def fail(self, cause: str, entry: str | None = None) -> NoReturn:
         raise ValueError(f"{self.where(entry)}: {cause}")
+
+    def warn(self, remark: str, entry: str | None = None) -> None:
+        warn(f"{self.where(entry)}: {remark}")
 
     @contextmanager
     def blame(self, entry: str | None = None) -> Iterator[None]:
@@ -79,18 +83,24 @@ class Control:
         """The numbers that begin the next line, and the line."""
         text, numbers = self.take(what), []
         for word in re.split(r"[\s,]+", text):
-            if not _NUMBER.fullmatch(word):
+            if not (match := _NUMBER.fullmatch(word)):
                 break
-            numbers.append(float(re.sub("[dD]", "e", word)))
+            numbers += [float(re.sub("[dD]", "e", match["value"]))] * int(match["repeats"] or 1)
         return numbers, text
 
-    def take_numbers(self, names: str) -> dict[str, float]:
-        expected = names.split()
+    def take_numbers(self, names: str, optional: str = "") -> dict[str, float]:
+        expected = f"{names} {optional}".split()
         numbers, text = self.take_list(names)
-        if len(numbers) < len(expected):
+        if len(numbers) < len(names.split()):
             self.fail(f"expected {names}, but {expected[len(numbers)]} is not a number in {text!r}")
         self.line_of |= {name: self._line for name in expected if name not in self.line_of}
         return dict(zip(expected, numbers, strict=False))
+
+    def skip_remarks(self) -> None:
+        """Pass over unmarked remarks, where all that may follow is numbers."""
+        while (text := self.peek()) and not re.search(r"\d", text):
+            self.take("a remark")
+            self.warn(f"{text[:40]!r} is taken as a comment")
 
     def whole(self, values: Mapping[str, float], name: str, low: float = -math.inf) -> int:
         if not values[name].is_integer() or values[name] < low:
@@ -126,8 +136,8 @@ def read_ph2dt_control(path: str | os.PathLike[str]) -> tuple[Control, dict[str,
         "max_distance_km": values["MAXDIST"],
         "max_separation_km": values["MAXSEP"],
         "neighbors": control.whole(values, "MAXNGH", 1),
-        "neighbor_links": control.whole(values, "MINLNK", 0),
-        "min_links": control.whole(values, "MINOBS", 0),
+        "neighbor_links": max(control.whole(values, "MINLNK"), 0),
+        "min_links": max(control.whole(values, "MINOBS"), 0),
         "max_links": control.whole(values, "MAXOBS", 1),
     }
 
@@ -139,7 +149,10 @@ def read_hypodd_control(path: str | os.PathLike[str]) -> tuple[Control, Relocati
         control.take("the version")
     for entry, default in (_INPUTS | _OUTPUTS).items():
         control.take_file(entry, blank=True)
-        control.files[entry] = control.files[entry] or default
+        name = control.files[entry] or default
+        control.files[entry] = (
+            "" if name in _NO_FILE and entry not in ("events", "stations") else name
+        )
 
     data = control.take_numbers("IDAT IPHA DIST")
     if data["IDAT"] == 0:
@@ -152,20 +165,37 @@ def read_hypodd_control(path: str | os.PathLike[str]) -> tuple[Control, Relocati
         control.fail(f"DIST is {data['DIST']:g}; it must be positive")
     options: dict[str, Any] = {"max_centroid_distance_km": data["DIST"]}
     options |= _read_selection(control, version_2, kinds) | _read_solver(control, version_2)
-    model, straight_rays = _read_model(control, version_2)
+    model, straight_rays = _read_model(control, version_2, "S" in phases)
+    control.skip_remarks()
     if control.peek():
-        options["cluster"] = control.whole(control.take_numbers("CID"), "CID", 0) or None
+        if (cluster := control.whole(control.take_numbers("CID"), "CID")) < 0:
+            control.warn(f"CID is {cluster}; all clusters are relocated, as with 0")
+        options["cluster"] = max(cluster, 0) or None
+    kinds = _named_kinds(control, kinds)
     return control, RelocationPlan(kinds, phases, model, straight_rays, read_ids(control), options)
+
+
+def _named_kinds(control: Control, kinds: list[str]) -> list[str]:
+    named = [kind for kind in kinds if control.files[kind]]
+    for kind in kinds:
+        if kind not in named:
+            cause = f"IDAT asks for {kind} times, but their file's name is blank"
+            if not named:
+                control.fail(cause, kind)
+            control.warn(f"{cause}; only the {named[0]} times are used", kind)
+    return named
 
 
 def read_ids(control: Control) -> list[int]:
     """The event ids on the remaining lines."""
     ids = []
+    control.skip_remarks()
     while control.peek():
         numbers, text = control.take_list("ID")
         if not numbers or not all(number.is_integer() for number in numbers):
             control.fail(f"expected event ids, not {text!r}")
         ids += [int(number) for number in numbers if number]
+        control.skip_remarks()
     return ids
 
 
@@ -175,7 +205,9 @@ def _limit(value: float) -> float | None:
 
 
 def _read_selection(control: Control, version_2: bool, kinds: list[str]) -> dict[str, Any]:
-    values = control.take_numbers("OBSCC OBSCT" + " MINDS MAXDS MAXGAP" * version_2)
+    values = control.take_numbers("OBSCC OBSCT", "MINDS MAXDS MAXGAP" * version_2)
+    if version_2 and "MAXGAP" not in values:
+        control.warn("of MINDS, MAXDS and MAXGAP, those that are missing are switched off")
     thresholds = {"correlation": "OBSCC", "catalog": "OBSCT"}
     return {
         "min_links": sum(max(control.whole(values, thresholds[kind]), 0) for kind in kinds),
@@ -188,16 +220,24 @@ def _read_selection(control: Control, version_2: bool, kinds: list[str]) -> dict
 def _read_solver(control: Control, version_2: bool) -> dict[str, Any]:
     names = "ISTART ISOLV IAQ NSET" if version_2 else "ISTART ISOLV NSET"
     values = {"IAQ": 1.0} | control.take_numbers(names)
-    return {
-        "start": control.choose(values, "ISTART", {1: "centroid", 2: "catalog"}),
+    if values["ISTART"] not in (1, 2):
+        control.warn(f"ISTART is {values['ISTART']:g}; events start from the catalogue, as with 2")
+    options = {
+        "start": "centroid" if values["ISTART"] == 1 else "catalog",
         "solver": control.choose(values, "ISOLV", {1: "svd", 2: "lsqr"}),
         "air_quakes": control.choose(values, "IAQ", {0: "hold", 1: "drop"}),
-        "schedule": [_read_set(control) for _ in range(control.whole(values, "NSET", 1))],
     }
+    sets = [_read_set(control) for _ in range(control.whole(values, "NSET", 1))]
+    if not any(sets):
+        control.fail("NITER is 0 in every set, so there is nothing to do", "NITER")
+    return options | {"schedule": [each for each in sets if each]}
 
 
-def _read_set(control: Control) -> IterationSet:
+def _read_set(control: Control) -> IterationSet | None:
     values = control.take_numbers("NITER WTCCP WTCCS WRCC WDCC WTCTP WTCTS WRCT WDCT DAMP")
+    if not (iterations := control.whole(values, "NITER", 0)):
+        control.warn("NITER is 0, so this set is skipped")
+        return None
 
     def weighting(kind: str) -> Weighting:
         cutoff = _limit(values[f"WR{kind}"])
@@ -211,14 +251,14 @@ def _read_set(control: Control) -> IterationSet:
         )
 
     return IterationSet(
-        control.whole(values, "NITER", 1),
+        iterations,
         correlation=weighting("CC"),
         catalog=weighting("CT"),
         damping=abs(values["DAMP"]),
     )
 
 
-def _read_model(control: Control, version_2: bool) -> tuple[VelocityModel, bool]:
+def _read_model(control: Control, version_2: bool, uses_s: bool) -> tuple[VelocityModel, bool]:
     choice = control.take_numbers("IMOD") if version_2 else {"IMOD": 0.0}
     if unsupported := _UNSUPPORTED_MODELS.get(int(choice["IMOD"])):
         control.fail(f"IMOD {choice['IMOD']:g} ({unsupported}) is not supported; use 0, 1 or 5")
@@ -229,13 +269,23 @@ def _read_model(control: Control, version_2: bool) -> tuple[VelocityModel, bool]
         count = control.whole(values, "NLAY", 1)
     tops = _read_layers(control, "layer tops", count)
     tops[0] = min(tops[0], 0)  # hypoDD's first layer starts at depth 0, whatever its top says
+    thick = [layer for layer, top in enumerate(tops) if [top] != tops[layer + 1 : layer + 2]]
+    if len(thick) < len(tops):
+        control.warn("a layer top is given twice; the layer of no thickness is left out")
     # The model is built line by line, so that an error names the right one.
     with control.blame():
-        model = VelocityModel(tops, [1] * len(tops))
+        model = VelocityModel([tops[layer] for layer in thick], [1] * len(thick))
     speeds = _read_layers(control, "P speeds", len(tops))
     with control.blame():
-        model = replace(model, vp_km_s=speeds)
-    ratios = values["RATIO"] if kind == "one ratio" else _read_layers(control, "ratios", len(tops))
+        model = replace(model, vp_km_s=[speeds[layer] for layer in thick])
+    if kind == "one ratio":
+        ratios = [values["RATIO"]] * len(tops)
+    else:
+        ratios = _read_layers(control, "ratios", len(tops))
+    ratios = [ratios[layer] for layer in thick]
+    if min(ratios) < 1 and not uses_s:
+        control.warn("vp/vs is below 1, but no S times are used; it is taken as 1.73", "RATIO")
+        return model, kind == "straight"
     with control.blame("RATIO"):
         return replace(model, vp_vs=ratios), kind == "straight"
 

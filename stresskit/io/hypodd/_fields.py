@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ..._compile import kernel
 from ..._types import Floats, Indices, Mask
 from ...relocation.internal import index
+from .._text import warn
 
 Bytes = NDArray[np.uint8]
 
@@ -28,10 +29,14 @@ _DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?!\S)|,[ \t]*,")
 
 
 class Layout(NamedTuple):
-    """The names of a line's fields. Those after the first `required` may be missing."""
+    """The names of a line's fields. Those after the first `required` may be missing.
+
+    The `lax` ones are infinite where they are not numbers, and the reader decides if that matters.
+    """
 
     names: Sequence[str]
     required: int | None = None
+    lax: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -51,15 +56,27 @@ class Lines:
         line = self.data[start : self.data.find(b"\n", start)]
         return [word.decode() for word in re.split(rb"[\0- ]+", line.lstrip(b"#")) if word]
 
+    def word(self, row: int, field: str) -> str:
+        words, place = self.words(row), list(self.fields).index(field)
+        return words[place] if place < len(words) else ""
+
+    def where(self, row: int) -> str:
+        return f"{self.name}, line {self.data.count(_NEWLINE, 0, self.offsets[row]) + 1}"
+
     def fail(self, row: int, cause: str) -> NoReturn:
-        line = self.data.count(b"\n", 0, self.offsets[row]) + 1
-        raise ValueError(f"{self.name}, line {line}: {cause}")
+        raise ValueError(f"{self.where(row)}: {cause}")
+
+    def excuse(self, field: str, odd: Mask, outcome: str) -> None:
+        """Warn of values that do no harm."""
+        if count := int(odd.sum()):
+            row = int(odd.argmax())
+            more = f" (and so on {count - 1:,} more lines)" if count > 1 else ""
+            warn(f"{self.where(row)}: {field} is {self.word(row, field)[:40]!r}{more}; {outcome}")
 
     def reject(self, field: str, bad: Mask, expected: str) -> None:
         if bad.any():
             row = int(bad.argmax())
-            value = self.words(row)[list(self.fields).index(field)]
-            self.fail(row, f"{field} is {value[:40]!r}; it must be {expected}")
+            self.fail(row, f"{field} is {self.word(row, field)[:40]!r}; it must be {expected}")
 
     def between(self, field: str, low: float, high: float) -> Floats:
         values = self.fields[field]
@@ -76,8 +93,7 @@ class Lines:
         codes, distinct = pd.factorize(self.fields[field], size_hint=100)
         example = np.empty(len(distinct), np.int64)
         example[codes] = np.arange(len(codes))
-        place = list(self.fields).index(field)
-        names = pd.Index([self.words(row)[place] for row in example.tolist()], dtype=str)
+        names = pd.Index([self.word(row, field) for row in example.tolist()], dtype=str)
         return pd.Categorical.from_codes(codes, names, validate=False)
 
 
@@ -94,15 +110,21 @@ def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> L
     text = np.frombuffer(data, np.uint8)
     most = np.count_nonzero(text == (_HASH if headers else _NEWLINE))
     values, offsets = np.full((len(is_text), most), np.nan), np.empty(most, np.int64)
-    count, bad_field = _scan(text, headers, is_text, values, offsets)
+    count, unreadable = _scan(text, headers, is_text, values, offsets)
     lines = Lines(
         name, data, offsets[:count], dict(zip(layout.names, values[:, :count], strict=True))
     )
     required = layout.required or len(layout.names)
-    if bad_field >= 0:
-        lines.reject(layout.names[bad_field], np.arange(count) == count - 1, "a number")
+    strict = [field for field in layout.names if field not in layout.lax]
+    if unreadable and (bad := np.isinf([lines.fields[field] for field in strict])).any():
+        row, place = np.argwhere(bad.T)[0]
+        lines.reject(strict[place], np.arange(count) == row, "a number")
     if (short := np.isnan(values[required - 1, :count])).any():
         row = int(short.argmax())
+        for field in layout.lax:  # two numbers may have run together
+            lines.reject(
+                field, np.isinf(lines.fields[field]) & (np.arange(count) == row), "a number"
+            )
         expected = ", ".join(layout.names[:required])
         lines.fail(row, f"there are {len(lines.words(row))} fields, not {required}: {expected}")
     return lines
@@ -112,7 +134,7 @@ def parse(name: str, data: bytes, layout: Layout, *, headers: bool = False) -> L
 def _scan(
     data: Bytes, headers: bool, is_text: Mask, values: Floats, offsets: NDArray
 ) -> tuple[int, int]:
-    """The number of lines read, and the field at which the last one failed, or -1.
+    """The number of lines read, and of fields that are not numbers, which become infinite.
 
     The steps are closures, which numba inlines without counting references to `data`.
     """
@@ -158,7 +180,7 @@ def _scan(
         scale = _POWERS[int(abs(power))]
         return factor * (mantissa / scale if power < 0 else mantissa * scale), at
 
-    at = rows = 0
+    at = rows = unreadable = 0
     while at < len(data):
         at = skip_blanks(at)
         if byte(at) != _NEWLINE and (byte(at) == _HASH) == headers:
@@ -170,13 +192,14 @@ def _scan(
                     break
                 value, at = word(at) if is_text[field] else number(at)
                 if not np.isfinite(value):
-                    return rows + 1, field
+                    value, at = np.inf, word(at)[1]
+                    unreadable += 1
                 values[field, rows] = value
             rows += 1
         while byte(at) != _NEWLINE:
             at += 1
         at += 1
-    return rows, -1
+    return rows, unreadable
 
 
 class Column(NamedTuple):

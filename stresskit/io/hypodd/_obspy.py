@@ -1,4 +1,4 @@
-"""Picks and stations from ObsPy's objects. Stations go by their station code alone."""
+"""Picks from ObsPy's catalogues. Stations go by their station code alone."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...relocation.internal import PHASES
+from ...relocation.internal import PHASES, first_few
 from .._text import warn
 
 _PICK_COLUMNS = ["event_id", "station", "phase", "travel_time_s", "weight"]
@@ -50,8 +50,20 @@ def picks_from_obspy(events: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         raise ValueError("No event of the ObsPy catalogue has a time, an epicentre and a depth")
     if skipped:
         warn("Left out " + " and ".join(f"{count:,} {what}" for what, count in skipped.items()))
+    _warn_of_shared_codes(events)
     catalog = pd.DataFrame(rows).astype({"magnitude": float})
     return catalog, pd.DataFrame(picks, columns=_PICK_COLUMNS)
+
+
+def _warn_of_shared_codes(events: Any) -> None:
+    streams = (pick.waveform_id for event in events for pick in event.picks if pick.waveform_id)
+    named = {(each.station_code, each.network_code) for each in streams}
+    networks = Counter(station for station, network in named if station and network)
+    if shared := sorted(station for station, count in networks.items() if count > 1):
+        warn(
+            f"Picks of several networks share a station code, and count as one station's: "
+            f"{first_few(shared)}. If those are different places, rename or remove one of them."
+        )
 
 
 def _event_picks(
@@ -70,21 +82,3 @@ def _event_picks(
         else:
             weight = getattr(arrival, "time_weight", None)
             yield station, PHASES[phase], pick.time - origin.time, 1.0 if weight is None else weight
-
-
-def stations_from_obspy(inventory: Any) -> pd.DataFrame:
-    if not hasattr(inventory, "networks"):
-        raise ValueError(f"Stations come from an ObsPy Inventory, not {type(inventory).__name__}")
-    rows = [
-        (each.code, float(each.longitude), float(each.latitude), float(each.elevation))
-        for network in inventory
-        for each in network
-    ]
-    columns = ["station", "longitude", "latitude", "elevation_m"]
-    table = pd.DataFrame(rows, columns=columns).drop_duplicates(ignore_index=True)
-    if len(moved := table["station"][table["station"].duplicated()]):
-        raise ValueError(
-            f"The inventory has station {moved.iloc[0]} at more than one position; "
-            "choose a network or a time with inventory.select()"
-        )
-    return table

@@ -1,5 +1,7 @@
 """Readers of hypoDD's data files."""
 
+import re
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from ..._types import Floats, Mask
 from ...relocation.internal import COUNT_COLUMNS, ERROR_COLUMNS, PHASES, labelled
 from .._text import Source, read_text, source_name, warn
 from ._fields import Layout, Lines, encode, parse
-from ._obspy import is_obspy, phase_number, picks_from_obspy, stations_from_obspy
+from ._inventory import stations_from_obspy
+from ._obspy import is_obspy, phase_number, picks_from_obspy
 
 MAX_BYTES = 4_000_000_000
 CLOCK = ["year", "month", "day", "hour", "minute", "second"]
@@ -32,6 +35,8 @@ NO_VALUE = -9
 _PLACE = ["latitude", "longitude", "depth_km"]
 _PAIR = ["event_id_1", "event_id_2"]
 _NO_CORRECTION = -999
+_LOWEST_M, _HIGHEST_M = -12_300, 9_000  # the deepest borehole; SAC writes -12345 for unknown
+_LARGEST_QUALITY = 1e6
 
 
 def read_phases(source: Source | Any) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -42,14 +47,19 @@ def read_phases(source: Source | Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     """
     if is_obspy(source):
         return picks_from_obspy(source)
+    return phase_file(source, for_run=False)
+
+
+def phase_file(source: Source, *, for_run: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A run only copies origin times, so it lets pass a date that no calendar has."""
     events, picks, event = _read_groups(
         source,
-        Layout([*CLOCK, *_PLACE, *QUALITY, "event_id"]),
-        Layout(["station", "travel_time_s", "weight", "phase"]),
+        Layout([*CLOCK, *_PLACE, *QUALITY, "event_id"], lax=QUALITY),
+        _row_layout("travel_time_s"),
     )
     if not len(events):
         raise ValueError(f"{events.name} has no events: no line begins with #")
-    catalog = _catalog(events, _clock_times(events), QUALITY)
+    catalog = _catalog(events, _clock_times(events, carry=for_run), QUALITY)
     columns = {
         "event_id": catalog["event_id"].to_numpy()[event],
         "station": picks.labels("station"),
@@ -58,37 +68,99 @@ def read_phases(source: Source | Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         "weight": np.abs(picks.fields["weight"]),
         "always_keep": picks.fields["weight"] < 0,
     }
-    return catalog, _table(columns, columns["phase"].notna())
+    return catalog, _table(picks, columns, columns["phase"].notna())
 
 
-def read_stations(source: Source | Any) -> pd.DataFrame:
-    """The stations of ``station.dat`` or ``station.sel``, or of an ObsPy ``Inventory``."""
+def read_stations(source: Source | Any, *, time: Any = None) -> pd.DataFrame:
+    """The stations of ``station.dat`` or ``station.sel``, or of an ObsPy ``Inventory``.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, or an inventory. From an inventory with channels, the position is
+        that of the sensor, which may be down a borehole.
+    time
+        The time of the events, their times, or their catalogue. It chooses among the epochs of an
+        inventory's stations; a file has none.
+
+    Returns
+    -------
+    DataFrame
+        ``station``, ``longitude``, ``latitude`` and ``elevation_m``.
+    """
     if is_obspy(source):
-        return stations_from_obspy(source)
-    lines = _read_rows(source, Layout(["station", "latitude", "longitude", "elevation_m"], 3))
+        return stations_from_obspy(source, time)
+    return station_file(source)
+
+
+def station_file(
+    source: Source,
+    used: Collection[str] | None = None,
+    in_reach: Callable[[Floats], Mask] | None = None,
+) -> pd.DataFrame:
+    """In a run, faults matter only in stations that the data have `used` and that are in reach."""
+    numbers = ["latitude", "longitude", "elevation_m"]
+    lines = _read_rows(source, Layout(["station", *numbers], 3 if used is None else 1, numbers))
+    names = pd.Series(lines.labels("station").astype(str))
+    needed = np.ones(len(lines), bool) if used is None else names.isin(used).to_numpy()
+    placed = np.ones(len(lines), bool)
+    for field, limit in ("latitude", 90), ("longitude", 360):
+        lines.reject(field, needed & ~np.isfinite(lines.fields[field]), "a number")
+        bad = ~(np.abs(lines.fields[field]) <= limit)
+        lines.reject(field, needed & bad, f"between -{limit} and {limit}")
+        lines.excuse(field, placed & bad, "no data name that station, so it is left out")
+        placed &= ~bad
+    elevation = _optional(lines, "elevation_m", needed)
+    unknown = (elevation < _LOWEST_M) | (elevation > _HIGHEST_M) | (elevation == -9999)
+    lines.excuse("elevation_m", placed & unknown, "it is taken as unknown, and so as 0 m")
     table = pd.DataFrame(
         {
-            "station": lines.labels("station").astype(str),
-            "longitude": lines.between("longitude", -360, 360),
-            "latitude": lines.between("latitude", -90, 90),
-            "elevation_m": np.nan_to_num(lines.between("elevation_m", -15_000, 9_000)),
+            "station": names,
+            "longitude": lines.fields["longitude"],
+            "latitude": lines.fields["latitude"],
+            "elevation_m": np.where(unknown, 0.0, elevation),
         }
-    )
-    moved = table["station"].duplicated() & ~table.duplicated()
-    lines.reject("station", moved.to_numpy(), "listed once, or always at the same position")
-    return table.drop_duplicates(ignore_index=True)
+    )[placed].drop_duplicates()
+    near = np.ones(len(lines), bool)
+    if in_reach is not None and table["station"].duplicated().any():
+        near[table.index] = in_reach(table[["longitude", "latitude"]].to_numpy())
+    nearest_first = table.iloc[np.argsort(~near[table.index], kind="stable")]
+    again = np.zeros(len(lines), bool)
+    again[nearest_first.index] = nearest_first["station"].duplicated()
+    lines.reject("station", again & needed & near, "listed once, or always at the same position")
+    lines.excuse("station", again, "it is listed twice, and this entry, of no use, is left out")
+    return table[~again[table.index]].reset_index(drop=True)
+
+
+def _optional(lines: Lines, field: str, needed: Mask) -> Floats:
+    """0 if missing, and infinite for a word such as NaN. A mistyped number is refused."""
+    values = lines.fields[field]
+    mistyped = np.isinf(values) & needed
+    for row in np.flatnonzero(mistyped).tolist():
+        mistyped[row] = re.match(r"[-+.]*\d", lines.word(row, field)) is not None
+    lines.reject(field, mistyped, "a number")
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def read_events(source: Source) -> pd.DataFrame:
     """The catalogue in ``event.dat`` or ``event.sel``."""
-    lines = _read_rows(source, Layout(["date", "time", *_PLACE, *QUALITY, "event_id", "fix"], 10))
+    return event_file(source, for_run=False)
+
+
+def event_file(source: Source, *, for_run: bool) -> pd.DataFrame:
+    names = ["date", "time", *_PLACE, *QUALITY, "event_id", "fix"]
+    lines = _read_rows(source, Layout(names, 10, [*QUALITY, "fix"]))
     date, time = lines.integers("date"), lines.integers("time")
-    lines.reject("time", (time < 0) | (time > 24_000_000), "written HHMMSScc")
+    latest = 10**8 if for_run else 24_000_000
+    lines.reject("time", (time < 0) | (time > latest), "written HHMMSScc")
     day = [date // 10_000, date // 100 % 100, date % 100]
     clock = [time // 1_000_000, time // 10_000 % 100, time % 10_000 / 100]
-    catalog = _catalog(lines, _times(lines, *day, *clock), QUALITY)
-    flag = np.nan_to_num(lines.fields["fix"])
-    lines.reject("fix", ~np.isin(flag, list(FIX_FLAGS)), "a whole number from -1 to 6")
+    catalog = _catalog(lines, _times(lines, *day, *clock, carry=for_run), QUALITY)
+    flag = np.where(np.isnan(lines.fields["fix"]), 0, lines.fields["fix"])
+    other = ~np.isin(flag, list(FIX_FLAGS))
+    lines.reject("fix", other & (not for_run), "a whole number from -1 to 6")
+    lines.excuse("fix", other, "that is no flag from -1 to 6, so nothing is fixed")
+    flag[other] = 0
     if flag.any():
         catalog[FIX_COLUMNS] = [FIX_FLAGS[int(each)] for each in flag]
     return catalog
@@ -97,12 +169,11 @@ def read_events(source: Source) -> pd.DataFrame:
 def read_catalog_times(source: Source) -> pd.DataFrame:
     """The differential times in ``dt.ct``, as `stresskit.relocation.pair_events` gives them."""
     times = ["travel_time_1_s", "travel_time_2_s"]
-    pairs, rows, pair = _read_groups(
-        source, Layout(_PAIR), Layout(["station", *times, "weight", "phase"])
-    )
-    columns = _links(pairs, rows, pair, rows.fields[times[0]] - rows.fields[times[1]])
+    pairs, rows, pair = _read_groups(source, Layout(_PAIR), _row_layout(*times))
+    with np.errstate(invalid="ignore"):
+        columns = _links(pairs, rows, pair, rows.fields[times[0]] - rows.fields[times[1]])
     columns |= {name: rows.fields[name].copy() for name in times}
-    return _table(columns, columns["phase"].notna())
+    return _table(rows, columns, columns["phase"].notna())
 
 
 def read_correlation_times(source: Source) -> pd.DataFrame:
@@ -113,11 +184,11 @@ def read_correlation_times(source: Source) -> pd.DataFrame:
     pairs, rows, pair = _read_groups(
         source,
         Layout([*_PAIR, "origin-time correction"]),
-        Layout(["station", "dt_s", "weight", "phase"]),
+        _row_layout("dt_s"),
     )
     correction = pairs.fields["origin-time correction"][pair]
     columns = _links(pairs, rows, pair, rows.fields["dt_s"] - correction)
-    return _table(columns, columns["phase"].notna() & (correction != _NO_CORRECTION))
+    return _table(rows, columns, columns["phase"].notna() & (correction != _NO_CORRECTION))
 
 
 def read_locations(source: Source) -> pd.DataFrame:
@@ -125,10 +196,11 @@ def read_locations(source: Source) -> pd.DataFrame:
     common = ["event_id", *_PLACE, "x", "y", "z", *ERROR_COLUMNS, *CLOCK, "magnitude"]
     rms = ["correlation_rms_s", "catalog_rms_s"]
     name, data = source_name(source), encode(read_text(source, max_bytes=MAX_BYTES))
-    lines = _not_empty(parse(name, data, Layout([*common, "cluster"])))
+    lines = _not_empty(parse(name, data, Layout([*common, "cluster"], lax=["magnitude"])))
     relocated = len(lines.words(0)) > len(lines.fields)
     if relocated:
-        lines = parse(name, data, Layout([*common, *COUNT_COLUMNS, *rms, "cluster"]))
+        names = [*common, *COUNT_COLUMNS, *rms, "cluster"]
+        lines = parse(name, data, Layout(names, lax=["magnitude"]))
     catalog = _catalog(lines, _clock_times(lines), ["magnitude"])
     catalog["cluster"] = lines.integers("cluster")
     if relocated:
@@ -171,7 +243,14 @@ def _links(pairs: Lines, rows: Lines, pair: NDArray, dt: Floats) -> dict[str, An
     }
 
 
-def _table(columns: dict[str, Any], keep: Mask) -> pd.DataFrame:
+def _row_layout(*times: str) -> Layout:
+    return Layout(["station", *times, "weight", "phase"], lax=[*times, "weight"])
+
+
+def _table(rows: Lines, columns: dict[str, Any], keep: Mask) -> pd.DataFrame:
+    """Only the rows to `keep` must hold numbers."""
+    for field, values in rows.fields.items():
+        rows.reject(field, np.isinf(values) & keep, "a number")
     table = pd.DataFrame(columns, copy=False)
     return table if keep.all() else table[keep].reset_index(drop=True)
 
@@ -180,7 +259,8 @@ def _phases(rows: Lines) -> pd.Categorical:
     """P or S; missing for other phases. A number here means that the file is of another kind."""
     labels = rows.labels("phase")
     names = labels.categories
-    rows.reject("phase", ~np.array([n[0].isalpha() for n in names], bool)[labels.codes], "P or S")
+    numeric = np.array([re.match(r"[-+.]*\d", name) is not None for name in names], bool)
+    rows.reject("phase", numeric[labels.codes], "P or S")
     numbers = np.array([phase_number(name) for name in names], np.int8)
     phase = numbers[labels.codes]
     if others := int((phase < 0).sum()):
@@ -199,27 +279,39 @@ def _catalog(lines: Lines, time: pd.DatetimeIndex, more: list[str]) -> pd.DataFr
             "longitude": lines.between("longitude", -360, 360),
             "latitude": lines.between("latitude", -90, 90),
             "depth_km": lines.between("depth_km", -10, 1000),
-            **{name: lines.fields[name] for name in more},
+            **{name: _unused(lines, name) for name in more},
         }
     )
 
 
-def _clock_times(lines: Lines) -> pd.DatetimeIndex:
-    return _times(lines, *map(lines.integers, CLOCK[:-1]), lines.fields["second"])
+def _unused(lines: Lines, field: str) -> Floats:
+    """A field that no relocation depends on."""
+    unknown = np.abs(lines.fields[field]) > _LARGEST_QUALITY
+    lines.excuse(field, unknown, "it is taken as unknown")
+    return np.where(unknown, np.nan, lines.fields[field])
 
 
-def _times(lines: Lines, *clock: NDArray) -> pd.DatetimeIndex:
+def _clock_times(lines: Lines, carry: bool = False) -> pd.DatetimeIndex:
+    return _times(lines, *map(lines.integers, CLOCK[:-1]), lines.fields["second"], carry=carry)
+
+
+def _times(lines: Lines, *clock: NDArray, carry: bool) -> pd.DatetimeIndex:
     """Seconds may be negative or reach 60, as location programs write them."""
     year, month, day, hour, minute, second = clock
     year = np.where(year < 100, year + 1900, year)
     first = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     date = first.astype("datetime64[D]") + (day - 1)
-    valid = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12)
-    valid &= (date.astype(first.dtype) == first) & (np.abs(second) < 1000)
+    possible = (year >= 1000) & (year < 3000) & (np.abs(clock[1:]).max(axis=0) < 1000)
+    valid = possible & (month >= 1) & (month <= 12) & (date.astype(first.dtype) == first)
     valid &= (hour >= 0) & (hour <= 24) & (minute >= 0) & (minute <= 60)
     if not valid.all():
-        row = int(valid.argmin())
+        row = int((valid if possible.all() else possible).argmin())
         shown = "{}-{:02}-{:02} {:02}:{:02}:{:05.2f}".format(*(part[row] for part in clock))
-        lines.fail(row, f"{shown} is not a date and time")
+        if not (carry and possible.all()):
+            lines.fail(row, f"{shown} is not a date and time")
+        warn(
+            f"{lines.where(row)}: {shown} is not a date and time. In {(~valid).sum():,} such "
+            "times the excess is carried over; no position depends on them."
+        )
     microseconds = np.rint(1e6 * (3600 * hour + 60 * minute + second)).astype("timedelta64[us]")
     return pd.DatetimeIndex(date + microseconds, tz="UTC")

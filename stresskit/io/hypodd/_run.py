@@ -2,15 +2,27 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..._display import Displayed
+from ..._types import Floats, Mask
 from ...relocation import Relocation, pair_events, relocate
-from ...relocation.internal import REASONS, Fate, NoEventsError, enough_picks
+from ...relocation.internal import (
+    PLACE_COLUMNS,
+    REASONS,
+    DivergenceError,
+    Fate,
+    NoEventsError,
+    centroid,
+    distances_from,
+    enough_picks,
+)
 from .._text import warn
 from . import _read as read, _results as results
 from ._control import Control, RelocationPlan, read_hypodd_control, read_ids, read_ph2dt_control
@@ -62,13 +74,15 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
         if (folder / name).resolve() in [(folder / each).resolve() for each in _PH2DT_OUTPUTS]:
             control.fail(f"{name} would be overwritten by an output of that name; rename it", entry)
     with _WarningLog() as notes:
-        stations = read.read_stations(folder / control.files["stations"])
-        everything, picks = read.read_phases(folder / control.files["phases"])
+        everything, picks = read.phase_file(folder / control.files["phases"], for_run=True)
         catalog = everything
         if (folder / "events.select").is_file():
             selection = Control(folder / "events.select")
             catalog = _listed_events(selection, catalog, read_ids(selection))
             picks = picks[picks["event_id"].isin(catalog["event_id"])]
+        reach_km = options["max_distance_km"] + options["max_separation_km"] / 2
+        in_reach = partial(_within, reach_km, catalog[PLACE_COLUMNS].to_numpy())
+        stations = read.station_file(folder / control.files["stations"], _named([picks]), in_reach)
         with control.blame("MINOBS"):
             times = pair_events(catalog, stations, picks, **options)
     selected = catalog[enough_picks(catalog, picks, options["min_links"], options["min_weight"])]
@@ -89,39 +103,41 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
 def run_hypodd(path: str | os.PathLike[str]) -> Relocation:
     """Do what ``hypoDD.inp`` (version 1 or 2) asks, and write the files that it names.
 
-    Beside them go the locations after each iteration, and ``hypoDD.log``, which has the history
-    and the reason for every event lost. Names count from the same folder as in `run_ph2dt`.
+    Beside them go the locations after each iteration, and ``hypoDD.log``, which has the history,
+    the reason for every event lost, and the events that are poorly determined. Names count from
+    the same folder as in `run_ph2dt`. A run that diverges raises an error and writes nothing.
     """
-    control, plan = read_hypodd_control(path)
-    inputs = ["events", "stations", *plan.kinds]
-    folder = _find_folder(control, inputs)
-    _check_outputs(control, folder, inputs)
     with _WarningLog() as notes:
+        control, plan = read_hypodd_control(path)
+        folder = _find_folder(control, ["events", "stations", *plan.kinds])
+        _check_outputs(control, folder)
         result = _relocate(control, plan, folder)
     names = control.files
     lost = result.lost.to_string(index=False) if len(result.lost) else "No event was lost."
     history = result.history.to_csv(sep="\t", index=False, float_format="%.5g", na_rep="-")
+    steps = results.step_lines(result) if names["reloc"] else ()
     outputs: dict[str, Content] = {
         names["loc"]: results.start_lines(result),
         names["reloc"]: results.relocation_lines(result),
         names["sta"]: results.station_use_lines(result),
         names["res"]: results.residual_lines(result),
         names["src"]: results.ray_lines(result, plan.model),
-        **{names["reloc"] + suffix: [lines] for suffix, lines in results.step_lines(result)},
-        "hypoDD.log": _log(control, [repr(result), *notes, history, lost]),
+        **{names["reloc"] + suffix: [lines] for suffix, lines in steps},
+        "hypoDD.log": _log(control, [repr(result), *notes, history, lost, *_doubts(result)]),
     }
     write_files({folder / name: content for name, content in outputs.items() if name})
     return result
 
 
+def _doubts(result: Relocation) -> list[str]:
+    """hypoDD's files have no column for the flag, so the log lists the events."""
+    ids = result.catalog["event_id"][result.catalog["poorly_determined"]]
+    return ["Poorly determined events:\n" + "\n".join(map(str, ids))] if len(ids) else []
+
+
 def _relocate(control: Control, plan: RelocationPlan, folder: Path) -> Relocation:
-    everything = read.read_events(folder / control.files["events"])
+    everything = read.event_file(folder / control.files["events"], for_run=True)
     catalog = _listed_events(control, everything, plan.event_ids)
-    stations = read.read_stations(folder / control.files["stations"])
-    sunken = stations["elevation_m"] < 0
-    if sunken.any() and not plan.straight_rays:
-        warn(f"{sunken.sum():,} stations below sea level are put at 0 m, as hypoDD puts them")
-        stations.loc[sunken, "elevation_m"] = 0.0
     unlisted = everything["event_id"].drop(catalog.index)
     readers = {"catalog": read.read_catalog_times, "correlation": read.read_correlation_times}
 
@@ -132,12 +148,31 @@ def _relocate(control: Control, plan: RelocationPlan, folder: Path) -> Relocatio
         return times if rows.all() else times[rows]
 
     tables = {f"{k}_times": wanted(readers[k](folder / control.files[k])) for k in plan.kinds}
+    centre = centroid(catalog[PLACE_COLUMNS].to_numpy())[None]
+    in_reach = partial(_within, plan.options["max_centroid_distance_km"], centre)
+    used = _named(tables.values())
+    stations = read.station_file(folder / control.files["stations"], used, in_reach)
+    sunken = stations["elevation_m"] < 0
+    if sunken.any() and not plan.straight_rays:
+        warn(f"{sunken.sum():,} stations below sea level are put at 0 m, as hypoDD puts them")
+        stations.loc[sunken, "elevation_m"] = 0.0
     try:
         return relocate(catalog, stations, plan.model, **tables, **plan.options)
     except NoEventsError as error:
         control.fail(str(error), _ENTRY_TO_BLAME.get(error.reason, "NITER"))
+    except DivergenceError as error:
+        raise ValueError(f"{control.path}: {error} No file was written.") from None
     except ValueError as error:
         control.fail(str(error), "ISOLV")
+
+
+def _named(tables: Iterable[pd.DataFrame]) -> set[str]:
+    return {name for table in tables for name in table["station"].unique()}
+
+
+def _within(distance_km: float, events: Floats, stations: Floats) -> Mask:
+    """Which stations are that near to any of the events."""
+    return np.array([distances_from(each, events).min() <= distance_km for each in stations], bool)
 
 
 def _listed_events(control: Control, catalog: pd.DataFrame, ids: list[int]) -> pd.DataFrame:
@@ -152,9 +187,6 @@ def _listed_events(control: Control, catalog: pd.DataFrame, ids: list[int]) -> p
 
 
 def _find_folder(control: Control, inputs: list[str]) -> Path:
-    for entry in inputs:
-        if not control.files[entry]:
-            control.fail(f"IDAT asks for {entry} times, but their file's name is blank", entry)
     missing = {
         folder: [entry for entry in inputs if not (folder / control.files[entry]).is_file()]
         for folder in (Path(), control.path.parent)
@@ -168,18 +200,24 @@ def _find_folder(control: Control, inputs: list[str]) -> Path:
     return folder
 
 
-def _check_outputs(control: Control, folder: Path, inputs: list[str]) -> None:
-    """Refuse, before any work, a name that cannot be written or would destroy another file."""
-    taken = {(folder / control.files[entry]).resolve() for entry in inputs}
-    taken.add(control.path.resolve())
-    for entry in "loc", "reloc", "sta", "res", "src":
-        if name := control.files[entry]:
-            path = (folder / name).resolve()
-            if path in taken:
-                control.fail(f"writing {name} would overwrite an input or another output", entry)
-            if not path.parent.is_dir():
-                raise FileNotFoundError(f"{control.where(entry)}: there is no folder {path.parent}")
-            taken.add(path)
+def _check_outputs(control: Control, folder: Path) -> None:
+    """Refuse, before any work, a name that cannot be written or would destroy an input."""
+    paths = {entry: (folder / name).resolve() for entry, name in control.files.items() if name}
+    outputs = [entry for entry in ("reloc", "loc", "sta", "res", "src") if entry in paths]
+    inputs = {path for entry, path in paths.items() if entry not in outputs and path.exists()}
+    written = {(folder / "hypoDD.log").resolve()}
+    for entry in outputs:
+        name, path = control.files[entry], paths[entry]
+        if path in inputs or path == control.path.resolve():
+            control.fail(f"writing {name} would overwrite an input", entry)
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"{control.where(entry)}: there is no folder {path.parent}")
+        if path in written:
+            if entry == "reloc":
+                control.fail(f"the log would overwrite {name}", entry)
+            control.warn(f"{name} is the name of another output, so this one is not written", entry)
+            control.files[entry] = ""
+        written.add(path)
 
 
 class _WarningLog:
