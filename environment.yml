@@ -23,7 +23,7 @@ dependencies:
   - pillow>=10
   - pooch>=1.8
   - pyproj>=3.6
-  - rasterio>=1.3.10
-  - scipy>=1.13
+  - rasterio>=1.4
+  - scipy>=1.15
   - shapely>=2.0.4
   - tqdm>=4.66

@@ -8,7 +8,19 @@ from pathlib import Path
 import stresskit as sk
 from stresskit.widgets import StressExplorer
 
-assert Path(sk.__file__).is_relative_to(sys.prefix), sk.__file__
+CLONE, INSTALLED = Path(__file__).resolve().parents[1], Path(sk.__file__).parent
+assert INSTALLED.is_relative_to(sys.prefix), sk.__file__
+
+# Every tracked file of the two source folders was packed, with the stubs and the data.
+tracked = subprocess.check_output(["git", "ls-files", "stresskit", "widgets"], cwd=CLONE, text=True)
+lost = [n for n in tracked.splitlines() if not (INSTALLED / n.removeprefix("stresskit/")).exists()]
+assert not lost, f"pyproject.toml leaves out {lost}"
+
+# Python that is started in the clone's root finds the source there, and not the installed copy.
+code = "import stresskit as sk; sk.widgets.StressExplorer; print(sk.widgets.__file__)"
+found = subprocess.check_output([sys.executable, "-c", code], cwd=CLONE, text=True)
+assert Path(found.strip()) == CLONE / "widgets" / "__init__.py", found
+
 catalog = sk.datasets.western_washington().query("region == 'puget_sound'")
 result = sk.invert(catalog)
 assert result.mean_misfit < 7.52, result

@@ -108,7 +108,7 @@ def test_bzip2_at_any_level(level):
 def test_quakeml_of_a_partial_origin_is_valid_and_loses_nothing(catalog, tmp_path, lacking):
     quakeml = pytest.importorskip("obspy.io.quakeml.core")
     given = catalog[["time", "longitude", "latitude", "depth_km", "strike", "dip", "rake"]].head(3)
-    given = given.drop(columns=lacking)
+    given = given.astype({"time": "datetime64[us, UTC]"}).drop(columns=lacking)
     given.loc[given.index[1], given.columns[0]] = None
     sk.write_catalog(given, tmp_path / "events.xml")
     assert quakeml._validate(str(tmp_path / "events.xml"))
