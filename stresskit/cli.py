@@ -1,6 +1,7 @@
 """The command line: a thin layer for batch work."""
 
 import argparse
+import inspect
 import json
 import math
 import re
@@ -8,6 +9,7 @@ import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import stresskit as sk
@@ -15,7 +17,7 @@ import stresskit as sk
 __all__ = ["main"]
 
 _KEYWORD = re.compile(
-    r"(?<= )(format|columns|date_order|frame|encoding|sheet|on_error|min_events)="
+    r"(?<= )(format|columns|date_order|frame|encoding|sheet|on_error|solutions|min_events)="
     r"""(\{.*?\}|\[.*?\]|".*?"|'.*?'|\d+)?"""
 )
 
@@ -52,7 +54,15 @@ def _parser() -> argparse.ArgumentParser:
 
     invert = command("invert", _invert, "find the stress that best fits a catalogue")
     _add_catalog_options(invert)
-    invert.add_argument("--method", choices=["exact", "approximate", "slip"], help="of the misfit")
+    invert.add_argument(
+        "--method",
+        choices=["bayes", "linear", "exact", "approximate", "slip"],
+        help="bayes has the uncertainty to trust, and linear is least squares. The others are the "
+        "papers' least rotation, with that misfit; exact is the default.",
+    )
+    invert.add_argument(
+        "--independent", action="store_true", help="With bayes, do not look for families."
+    )
     invert.add_argument("--plane", choices=["best", "given", "auxiliary"], help="that slipped")
     invert.add_argument("--step", type=float, help="of the grid, in degrees")
     invert.add_argument("--bootstrap", type=int, metavar="RESAMPLES", help="such as 1000")
@@ -83,6 +93,16 @@ def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of a file in a legacy code page, such as cp1251")
     parser.add_argument("--sheet", help="of a workbook")
     parser.add_argument("--on-error", choices=["raise", "skip"], help="what to do with a bad row")
+    parser.add_argument(
+        "--solutions",
+        choices=["preferred", "all"],
+        help="Which rows to use of an event that is given more than once: one (default), or all.",
+    )
+    parser.add_argument(
+        "--where",
+        metavar="CONDITION",
+        help="""Use only some rows, as in "depth_km < 30 and quality == 'A'".""",
+    )
     parser.add_argument("--seed", type=int, default=0, help="of the random draws (0)")
     parser.add_argument("--json", action="store_true", default=False, help="print JSON")
     parser.add_argument("--save", metavar="FILE", default=None, help="keep the whole result")
@@ -94,34 +114,62 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 def _read(options: argparse.Namespace) -> Any:
     settings = _given(options, "format", "on_error", "date_order", "frame", "encoding", "sheet")
+    settings |= _given(options, "solutions")
     if "columns" in options:
         names = [name.strip() for name in options.columns.split(",")]
         renamed = all("=" in name for name in names)
         settings["columns"] = dict(name.rsplit("=", 1) for name in names) if renamed else names
-    return sk.read_catalog(options.file, **settings)
+    catalog = sk.read_catalog(options.file, **settings)
+    return _rows_where(catalog, options.where) if "where" in options else catalog
+
+
+def _rows_where(catalog: Any, condition: str) -> Any:
+    try:
+        chosen = catalog.eval(condition, local_dict={}, global_dict={})
+    except Exception as error:  # pandas lets through whatever the expression raises
+        columns = ", ".join(map(str, catalog.columns))
+        raise ValueError(f"--where {condition!r}: {error}. The columns are {columns}") from error
+    if getattr(getattr(chosen, "dtype", None), "kind", "") != "b" or chosen.ndim != 1:
+        raise ValueError(f"--where {condition!r} must be a comparison, such as 'depth_km < 30'")
+    if not chosen.any():
+        raise ValueError(f"--where {condition!r} leaves none of the {len(catalog):,} events")
+    return catalog[chosen]
 
 
 def _invert(options: argparse.Namespace) -> str:
-    settings = _given(options, "method", "plane", "step", "bootstrap", "seed")
-    return _report(sk.invert(_read(options), **settings), _inversion_facts, options)
+    method = getattr(options, "method", "exact")
+    settings = _given(options, "plane", "step", "bootstrap", "independent", "seed")
+    others: dict[str, Any] = {"bayes": sk.invert_bayes, "linear": sk.invert_linear}
+    invert = others.get(method, partial(sk.invert, method=method))
+    if unknown := settings.keys() - inspect.signature(invert).parameters:
+        raise ValueError(f"--{min(unknown)} does not go with --method {method}")
+    return _report(invert(_read(options), **settings), _inversion_facts, options)
 
 
 def _inversion_facts(result: Any) -> dict[str, Any]:
-    stress, region = result.stress, result.confidence(0.95)
+    """Those of these facts that the method has."""
+
+    def present(source: Any, names: str) -> dict[str, Any]:
+        return {name: getattr(source, name) for name in names.split() if hasattr(source, name)}
+
+    stress = result.stress
     facts = {
         "events": result._event_count,
         **{name: getattr(stress, name)._asdict() for name in ("sigma1", "sigma2", "sigma3")},
         "R": stress.R,
-        "regime": stress.regime,
+        "regime": result.regime,
         "shmax": None if math.isnan(stress.shmax) else stress.shmax,
-        "mean_misfit": result.mean_misfit,
-        "verdict": result.verdict,
-        "reason": result.reason,
-        "confidence": {name: getattr(region, name) for name in ("level", "R", "radius", "share")},
-        "settings": result.settings,
+        **present(result, "mean_misfit verdict reason friction noise warnings"),
     }
-    if result.bootstrap is not None:
-        facts["bootstrap"] = _records(result.bootstrap)
+    resamples = getattr(result, "bootstrap", None)
+    if resamples is not None or not hasattr(result, "friction"):
+        limits = "level R radius share shmax a_phi tensor_radius"
+        facts["confidence"] = present(result.confidence(0.95), limits)
+    if hasattr(result, "regime_probability"):
+        facts["regime_probability"] = result.regime_probability.to_dict()
+    facts["settings"] = result.settings
+    if resamples is not None:
+        facts["bootstrap"] = _records(resamples)
     return facts
 
 
