@@ -12,7 +12,7 @@ import ipywidgets
 import pandas as pd
 import traitlets
 
-from stresskit.io.catalogs import CATALOG_FORMATS, FRAMES, read_with_format
+from stresskit.io.catalogs import CATALOG_FORMATS, FRAMES, SOLUTIONS, read_with_format
 from stresskit.io.internal import check_size
 from stresskit.io.tables import DATE_ORDERS
 
@@ -67,6 +67,7 @@ class CatalogUpload(Panel):
             "encoding": _box("encoding", "by content"),
             "sheet": _box("sheet", "the only table"),
             "on_error": _menu("on_error", "raise", ["skip"]),
+            "solutions": _menu("solutions", SOLUTIONS[0], SOLUTIONS[1:]),
         }
         for control in self._options.values():
             control.observe(self._status.guard(self._read), "value")

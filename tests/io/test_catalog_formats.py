@@ -97,14 +97,11 @@ def test_an_ndk_event_that_lost_a_line_does_not_spoil_its_neighbours(lost):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("three.ndk", " 249 30", " 249 95", "line 10: dip is '95'"),
-        ("three.ndk", " -20.45 0.01", " -2x.45 0.01", "line 8: latitude is '-2x.45'"),
-        ("CMTSOLUTION", "134.6000", "deep", "line 20: depth_km is 'deep'"),
+        ("three.ndk", " 249 30", " 249 XX", "line 10: dip is 'XX'"),
         ("CMTSOLUTION", "depth:         134.6000\n", "", "line 14: .* no line 'depth'"),
         ("aki.meca", "249 30", "249", "line 2: .* not a line like the others"),
         ("three.fpfit", "339 30", "339 3O", "line 2: dip is '3O'"),
         ("three.hash", " 249  30", " 249", "line 2: .* not a line of HASH"),
-        ("fnet.txt", "-20.45", "-120.45", "line 4: latitude is '-120.45'"),
         ("three.fmsi", "   3  1", "   4  1", "counts 4 events; 3 follow"),
         ("three.fmsi", "   2\n", "   0\n", "line 3: Q is '0'"),
         ("three.fmsi", "249.000", "149.000", "line 3: the planes .* not 90°"),
@@ -114,6 +111,22 @@ def test_a_bad_value_is_named_with_its_line(name, old, new, message):
     assert old in text_of(name)
     with pytest.raises(ValueError, match=message):
         read(text_of(name).replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("three.ndk", " -20.45 0.01", " -2x.45 0.01", "line 8: latitude is '-2x.45'"),
+        ("three.ndk", "-1.480", "-1.4x0", "line 9: mrr is '-1.4x0'"),
+        ("CMTSOLUTION", "134.6000", "deep", "line 20: depth_km is 'deep'"),
+        ("fnet.txt", "-20.45", "-120.45", "line 4: latitude is '-120.45'"),
+    ],
+)
+def test_a_bad_value_that_is_not_needed_is_named_and_left_blank(name, old, new, message):
+    with pytest.warns(UserWarning, match=message):
+        catalog = read(text_of(name).replace(old, new))
+    assert catalog.isna().sum(axis=1).tolist() == [0, 1, 0]
+    assert kagan_angle(catalog, TRUTH).max() < 0.1
 
 
 def test_a_cmtsolution_that_is_cut_within_its_last_number():
@@ -135,7 +148,7 @@ def test_fmsi_sense_of_horizontal_slip_is_the_limit_of_oblique_slip():
 def test_fpfit_with_two_digit_years_and_a_second_solution():
     lines = [line[2:] for line in text_of("three.fpfit").splitlines()]
     lines.append(lines[2][:128] + "*" + lines[2][129:])
-    catalog = read("\n".join(lines))
+    catalog = read("\n".join(lines), solutions="all")
     assert catalog["time"].dt.year.tolist() == [2004, 2011, 2012, 2012]
     assert catalog["solution"].tolist() == [1, 1, 1, 2]
 
@@ -214,7 +227,7 @@ class TestRealSamples:
     )
     def test_have_every_row(self, outside_data, name, count, first):
         with pytest.warns(UserWarning, match="MSATSI") if "msatsi" in name else nullcontext():
-            catalog = sk.read_catalog(outside_data(f"formats/{name}"))
+            catalog = sk.read_catalog(outside_data(f"formats/{name}"), solutions="all")
         assert len(catalog) == count
         assert catalog.notna().all(axis=None)
         np.testing.assert_allclose(catalog.loc[0, PLANE].astype(float), first, atol=0.01)
@@ -223,7 +236,9 @@ class TestRealSamples:
         path = outside_data("formats/GeoNet_CMT_solutions.csv")
         table, catalog = pd.read_csv(path), sk.read_catalog(path)
         for columns in (r"^M[xyz]{2}$", "^[PT](az|pl)$", "(strike|dip|rake)2"):
-            other = sk.read_catalog(table.filter(regex=columns), frame="ned")
+            # Some of GeoNet's tensors have a large trace.
+            with pytest.warns(UserWarning, match="isotropic") if "M" in columns else nullcontext():
+                other = sk.read_catalog(table.filter(regex=columns), frame="ned")
             assert np.percentile(kagan_angle(catalog, other), 99) < 2
         assert catalog["magnitude"].equals(table["Mw"])
         assert catalog["time"].dt.strftime("%Y%m%d%H%M%S").astype(int).equals(table["Date"])
@@ -235,14 +250,16 @@ class TestRealSamples:
         assert kagan_angle(tohoku, (203, 10, 88)) < 2
 
     def test_fpfit_gives_california_its_north_south_compression(self, outside_data):
-        catalog = sk.read_catalog(outside_data("formats/ncal_fpfit_summary.dat"))
+        catalog = sk.read_catalog(outside_data("formats/ncal_fpfit_summary.dat"), solutions="all")
         assert catalog["longitude"].between(-126, -116).all()
         normal, slip = normal_and_slip(*catalog[PLANE].to_numpy().T)
         north, east, _ = np.mean((normal - slip) ** 2, axis=0)
         assert north > 1.5 * east
 
     def test_hash_agrees_with_its_table(self, outside_data):
-        ours = sk.read_catalog(outside_data("formats/hash_example1.out"))
-        table = sk.read_catalog(outside_data("first_motions/northridge_hash_solutions.csv"))
+        ours = sk.read_catalog(outside_data("formats/hash_example1.out"), solutions="all")
+        table = sk.read_catalog(
+            outside_data("first_motions/northridge_hash_solutions.csv"), solutions="all"
+        )
         shared = ["event_id", "time", "solution", "quality", *PLACE, *PLANE]
         pd.testing.assert_frame_equal(ours[shared], table[shared])

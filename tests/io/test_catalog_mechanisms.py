@@ -119,14 +119,15 @@ def test_axes_give_the_rake_of_a_plane_that_lacks_it():
 
 
 @pytest.mark.parametrize("diagonal", [0, 2.5e20])
-@pytest.mark.parametrize("beside", [FIRST, FIRST[[]]], ids=["beside planes", "alone"])
-def test_an_isotropic_tensor_is_a_bad_row(diagonal, beside):
+def test_an_isotropic_tensor_is_a_bad_row_unless_it_is_not_needed(diagonal, recwarn):
     tensors = OTHERS["up, south, east"].copy()
     tensors.iloc[3] = [diagonal] * 3 + [0] * 3
     with pytest.raises(ValueError, match=r"row 3: Mrr .* isotropic"):
-        sk.read_catalog(beside.join(tensors))
+        sk.read_catalog(tensors)
     with pytest.warns(UserWarning, match="skipped 1 bad row"):
-        assert 3 not in sk.read_catalog(beside.join(tensors), on_error="skip").index
+        assert 3 not in sk.read_catalog(tensors, on_error="skip").index
+    pd.testing.assert_frame_equal(sk.read_catalog(FIRST.join(tensors))[list(FIRST)], FIRST)
+    assert len(recwarn) == (diagonal > 0)
 
 
 def test_axes_far_from_a_right_angle_are_a_bad_row():

@@ -10,9 +10,13 @@ from stresskit.io.tables import _stamps
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 
-def times(names, *rows, **options):
+def read(names, *rows, **options):
     text = f"strike;dip;rake;{names}\n" + "".join(f"1;2;3;{row}\n" for row in rows)
-    catalog = sk.read_catalog(io.StringIO(text), **options)
+    return sk.read_catalog(io.StringIO(text), **options)
+
+
+def times(names, *rows, **options):
+    catalog = read(names, *rows, **options)
     assert list(catalog) == ["strike", "dip", "rake", "time"]
     assert catalog["time"].dtype == "datetime64[us, UTC]"
     return catalog["time"].dt.tz_localize(None).tolist()
@@ -83,8 +87,10 @@ def test_one_date_that_shows_the_order_settles_the_rest():
 )
 @pytest.mark.parametrize("on_error", ["raise", "skip"])
 def test_day_or_month_first_is_never_guessed(dates, on_error):
-    with pytest.raises(ValueError, match=r"line \d: date is .*date_order="):
-        times("date", *dates, on_error=on_error)
+    with pytest.warns(UserWarning, match=r"line \d: date is .*date_order="):
+        catalog = read("date", *dates, on_error=on_error)
+    assert catalog["time"].isna().all()
+    assert catalog["date"].tolist() == dates
 
 
 @pytest.mark.parametrize(
@@ -109,9 +115,9 @@ def test_date_order(order, date):
         ("year;doy", "2011;366", "doy is 366"),
     ],
 )
-def test_bad_times(names, cells, message):
-    with pytest.raises(ValueError, match=message):
-        times(names, cells)
+def test_bad_times_are_named_and_left_blank(names, cells, message):
+    with pytest.warns(UserWarning, match=message):
+        assert read(names, cells)["time"].isna().all()
 
 
 def test_a_date_is_kept_if_its_time_of_day_is_blank():
@@ -134,9 +140,34 @@ def test_times_from_bytes_agree_with_numpy(zone):
 
 
 @pytest.mark.parametrize(
+    ("spelling", "order"),
+    [
+        ("{0.day:02}/{0.month:02}/{0.year} {0:%H:%M:%S}", None),
+        ("{0.month}/{0.day}/{0.year} {0.hour}:{0:%M}", None),
+        ("{0.day}.{0.month}.{0:%y} {0.hour}:{0:%M:%S}.0", "dmy"),
+        ("{0:%y-%m-%d}", "ymd"),
+        ("{0.year}/{0.month}/{0.day}", "dmy"),
+    ],
+)
+def test_dates_in_any_order_from_bytes(spelling, order):
+    truth = pd.to_datetime(np.random.default_rng(0).integers(-6e8, 2.5e9, 3000), unit="s")
+    truth = truth.floor("s" if "%S" in spelling else "min" if "%M" in spelling else "D")
+    cells = ["", *map(spelling.format, truth)]
+    found = _stamps.from_bytes(np.array(cells, _stamps.DTYPE), order)
+    assert found.tolist() == [pd.NaT, *truth]
+
+
+def test_a_large_table_with_dates_first_reads_as_a_small_one():
+    truth = pd.date_range("2011-01-01", periods=50_000, freq="61s")
+    for names, spelling in [("time", "%d/%m/%Y %H:%M:%S"), ("date;time", "%m/%d/%Y;%H:%M:%S")]:
+        assert times(names, *truth.strftime(spelling)) == list(truth)
+    with pytest.warns(UserWarning, match="date_order="):
+        read("time", *["01/02/2011 10:00:00"] * 50_000)
+
+
+@pytest.mark.parametrize(
     "odd",
     [
-        "",
         "2011-02-29T00:00:00",
         "2011-00-10T00:00:00",
         "2011-01-01T24:00:00",

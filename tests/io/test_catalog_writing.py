@@ -155,17 +155,19 @@ def test_obspy_catalogues(quakeml):
     events[0].focal_mechanisms[0].nodal_planes.preferred_plane = 2
     assert sk.read_catalog(events[0]).loc[0, "dip2"] == 63
     events[1].focal_mechanisms = []
-    with pytest.raises(ValueError, match="event 2: E2 has no focal mechanism"):
-        sk.read_catalog(events)
-    with pytest.warns(UserWarning, match="skipped 1"):
-        assert sk.read_catalog(events, on_error="skip")["event_id"].tolist() == ["E1", "E3"]
+    with pytest.warns(UserWarning, match="no whole mechanism.*1 of 3, the first at event 2"):
+        assert sk.read_catalog(events)["event_id"].tolist() == ["E1", "E3"]
+
+
+def test_quakeml_with_a_bad_latitude(quakeml):
+    with pytest.warns(UserWarning, match="event 1: latitude is 'north'"):
+        catalog = sk.read_catalog(io.StringIO(quakeml.read_text().replace(">38.1<", ">north<")))
+    assert catalog["latitude"].isna().tolist() == [True, False, False]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (">38.1<", ">north<", r"line \d+: 'north'"),
-        ("<preferredOriginID>", "<type>rumour</type><preferredOriginID>", "'rumour'"),
         ("</event>", "", "damaged XML.*line"),
         ("<q:quakeml", '<!DOCTYPE q [<!ENTITY a "b">]><q:quakeml', "DOCTYPE"),
     ],

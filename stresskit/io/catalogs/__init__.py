@@ -3,5 +3,5 @@
 from ._descriptions import FRAMES
 from ._formats import CATALOG_FORMATS
 from ._polarities import read_polarities
-from ._read import read_catalog, read_with_format
+from ._read import SOLUTIONS, read_catalog, read_with_format
 from ._write import write_catalog

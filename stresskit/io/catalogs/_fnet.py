@@ -37,8 +37,9 @@ def read(text: str, name: str) -> Rows:
     rows = rows_from_lines(
         events, lambda line: line.replace(";", " ").split(), _COLUMNS, name, "an event of F-net"
     )
-    unit = rows.numbers("unit", 0, 1e30, required=True)
-    numbers = {column: rows.numbers(column, -1e30, 1e30) for column in _ORDER[7:]}
+    with rows.optional():
+        unit = rows.numbers("unit", 0, 1e30, required=True)
+        numbers = {column: rows.numbers(column, -1e30, 1e30) for column in _ORDER[7:]}
     numbers |= {part: numbers[part] * unit for part in _TENSOR}
     table = rows.table.assign(**numbers)
     rows.table = pd.concat([table[["time", *_ORDER]], table["region"].infer_objects()], axis=1)

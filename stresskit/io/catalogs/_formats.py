@@ -17,10 +17,13 @@ from ..tables import (
 )
 from . import (
     _cmtsolution,
+    _fault_lines,
     _fmsi,
     _fnet,
+    _focmec,
     _fpfit,
     _hash,
+    _isc,
     _meca,
     _msatsi,
     _ndk,
@@ -35,12 +38,15 @@ _READERS: dict[str, Callable[[str, str], Rows]] = {
     **{f: partial(_meca.read, format=f) for f in (*_meca.CONVENTIONS, *_meca.SAME_COLUMNS)},
     "quakeml": _quakeml.read,
     "fnet": _fnet.read,
+    "isc": _isc.read,
     "scedc": _scedc.read,
+    "focmec": _focmec.read,
     "fpfit": _fpfit.read,
     "hash": _hash.read,
     "skhash": _skhash.read,
     "msatsi": _msatsi.read,
     "fmsi": _fmsi.read,
+    "faults": _fault_lines.read,
 }
 CATALOG_FORMATS = ("table", "csv", "tsv", "xlsx", "meca", *_READERS)
 
@@ -73,6 +79,8 @@ def parse_catalog(text: str, name: str, naming: Naming, format: str | None) -> R
 
 
 def _recognise(text: str, name: str, naming: Naming) -> str:
+    if _isc.matches(text) and naming.listed is None:
+        return "isc"
     if _quakeml.matches(text):
         return "quakeml"
     if naming.listed is not None:
@@ -82,10 +90,13 @@ def _recognise(text: str, name: str, naming: Naming) -> str:
     for format, module in {"ndk": _ndk, "cmtsolution": _cmtsolution}.items():
         if module.matches(lines):
             return format
-    for format, module in {"fnet": _fnet}.items():
+    for format, module in {"fnet": _fnet, "focmec": _focmec}.items():
         if module.matches(head):
             return format
     header = find_header(head, naming)
+    is_named = header is not None and naming.recognised(header.names) >= 2
+    if not is_named and not naming.columns and _fault_lines.matches(head):
+        return "faults"
     if header is not None and header.fits and not _meca.is_global_cmt_header(header.names):
         if _skhash.matches(header.names) and not naming.columns:
             return "skhash"

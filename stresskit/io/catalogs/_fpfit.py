@@ -78,5 +78,6 @@ def read(text: str, name: str) -> Rows:
 
 
 def _degrees(rows: Rows, column: str) -> Floats:
-    whole = rows.numbers(column, 0, 360, required=True)
-    return whole + rows.numbers(f"{column}_minutes", 0, 60, required=True) / 60
+    with rows.optional():
+        whole = rows.numbers(column, 0, 360, required=True)
+        return whole + rows.numbers(f"{column}_minutes", 0, 60, required=True) / 60

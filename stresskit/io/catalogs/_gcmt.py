@@ -48,10 +48,11 @@ def put_tensor(rows: Rows, to_newton_metres: Floats | float) -> Floats:
 
 def put_centroid(rows: Rows) -> None:
     """Make `time` the centroid's, and the hypocentre numbers."""
-    shift = rows.numbers("time_shift_s", -1e5, 1e5, required=True)
-    rows.table["time"] = parse_times(rows, "time") + pd.to_timedelta(shift, "s").round("us")
-    rows.table["time_shift_s"] = shift
-    for column in HYPOCENTER:
-        rows.table[column] = rows.numbers(column)
+    with rows.optional():
+        shift = rows.numbers("time_shift_s", -1e5, 1e5, required=True)
+        rows.table["time"] = parse_times(rows, "time") + pd.to_timedelta(shift, "s").round("us")
+        rows.table["time_shift_s"] = shift
+        for column in HYPOCENTER:
+            rows.table[column] = rows.numbers(column)
     rows.table["region"] = rows.table["region"].infer_objects()
     rows.table["event_id"] = rows.table["event_id"].infer_objects()

@@ -178,7 +178,8 @@ def _best_layouts(lines: Sequence[Line]) -> dict[str, tuple[Fit, list[str]]]:
                 _is_optional(row[len(columns) :], *place)
                 for row, place in zip(cells, values[:2].T, strict=True)
             )
-            fit = Fit(layout.proof, whole, bool(holds.mean() >= 0.9), start == 3)
+            proved = layout.proof and (start == 3 or len(lines) > 1)
+            fit = Fit(proved, whole, bool(holds.mean() >= 0.9), start == 3)
             likely = mostly(holds) if fit.usual else fit.whole and fit.always
             if likely and (layout.format not in best or fit > best[layout.format][0]):
                 best[layout.format] = fit, columns

@@ -11,7 +11,7 @@ from ...mechanisms import auxiliary_plane, kagan_angle, normal_and_slip
 from ..tables import Column, Rows
 from ._agreement import TOLERANCE, axes_agree, planes_agree, tensors_agree
 from ._descriptions import FRAMES, Description
-from ._tensor_axes import double_couple_share, is_mostly_isotropic
+from ._tensor_axes import double_couple_share, is_nearly_isotropic
 
 
 class _Witness(NamedTuple):
@@ -32,9 +32,8 @@ def read_planes(
     """
     count, first = len(rows.table), descriptions[0]
     planes, share, witnesses = np.full((3, count), np.nan), None, []
-    for description, strict in zip(
-        descriptions, _choose(rows, descriptions, optional), strict=True
-    ):
+    chosen = _choose(rows, descriptions, optional)
+    for description, strict in zip(descriptions, chosen, strict=True):
         values = description.values(rows, strict)
         usable = description.usable(rows, values, strict)
         if description is not first and (both := usable & ~np.isnan(planes[0])).any():
@@ -52,7 +51,7 @@ def read_planes(
 
 def _choose(rows: Rows, descriptions: list[Description], optional: Mask) -> list[Mask]:
     """The rows that rest on each description. One that has none whole rests on what it has."""
-    if len(descriptions) == 1 and not optional.any():
+    if len(descriptions) == 1 and not optional.any() and not rows.lists_all_events:
         return [np.ones(len(rows.table), bool)]
     chosen = [np.zeros(len(rows.table), bool) for _ in descriptions]
     open_rows = np.ones(len(rows.table), bool)
@@ -70,7 +69,8 @@ def _choose(rows: Rows, descriptions: list[Description], optional: Mask) -> list
 
 
 def _share(rows: Rows, tensors: Floats, usable: Mask, used: bool) -> Floats | None:
-    swollen = usable & is_mostly_isotropic(tensors)
+    # Beside planes that an agency stands by, only a tensor with hardly any shear is remarked on.
+    swollen = is_nearly_isotropic(tensors, 1 if used else 0.05)
     if not (used or swollen.any()):
         return None
     share = double_couple_share(tensors)
@@ -121,10 +121,8 @@ def _settle(rows: Rows, first: Description, planes: Floats, witnesses: list[_Wit
                 theirs = one.description.planes(one.values[:, wins])
                 planes[:, wins] = nearer_plane(theirs, *planes[:2, wins])
                 outvoted |= wins
-    but = (
-        f", except in the {outvoted.sum()} where the others agree against them"
-        * outvoted.any().item()
-    )
+    count = int(outvoted.sum())
+    but = f", except in {count} where the other columns agree against them" if count else ""
     for one in against:
         _tell_if_apart(rows, first.names, one.description.names, one.apart, but)
 

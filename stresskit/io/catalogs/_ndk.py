@@ -48,13 +48,14 @@ def read(text: str, name: str) -> Rows:
     line_of = {c: places[:, at] for at, columns in enumerate(_COLUMNS_BY_LINE) for c in columns}
     table = pd.DataFrame(records, places[:, 0], list(line_of), dtype=object)
     rows = Rows(table, name, lines=line_of, unread=unread)  # type: ignore[arg-type]
-    newton_metres = 10.0 ** (rows.numbers("exponent", 0, 40, required=True) - 7)
-    put_tensor(rows, newton_metres)
+    with rows.optional():  # the first plane is all that is needed
+        newton_metres = 10.0 ** (rows.numbers("exponent", 0, 40, required=True) - 7)
+        put_tensor(rows, newton_metres)
+        table["moment_nm"] = rows.numbers("moment_nm", 0, 1e9, required=True) * newton_metres
+        for column in _PLANES[3:]:
+            table[column] = rows.numbers(column, required=True)
     put_centroid(rows)
-    table["moment_nm"] = rows.numbers("moment_nm", 0, 1e9, required=True) * newton_metres
     table["magnitude"] = moment_magnitude(table["moment_nm"].to_numpy())
-    for column in _PLANES[3:]:
-        table[column] = rows.numbers(column, required=True)
     table["event_id"] = identifiers(table["event_id"])
     rows.table = table[_ORDER]
     return rows

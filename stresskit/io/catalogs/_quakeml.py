@@ -2,9 +2,7 @@
 
 import io
 import re
-import warnings
 from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 import pandas as pd
@@ -14,8 +12,10 @@ from ..._optional import require
 from ...mechanisms import auxiliary_plane
 from ...mechanisms.internal import catalog_planes
 from ..tables import TENSOR_USE, Rows, identifiers
+from ._xml import parse_events
 
 _ANGLES = ("strike", "dip", "rake")
+_AXES = ("p_azimuth", "p_plunge", "t_azimuth", "t_plunge")
 _NAMESPACE = "urn:stresskit:quakeml:1"
 _NAME = "earthquake name"
 
@@ -32,63 +32,32 @@ def is_obspy(source: Any) -> bool:
 
 
 def read(text: str, name: str) -> Rows:
-    return mechanism_rows(parse(text, name), name)
-
-
-def parse(text: str, name: str) -> Any:
-    """An ObsPy catalogue of every event in the file, with every value that it has."""
-    # The text is decoded already, so its declaration of an encoding no longer holds.
-    data = re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text).encode(errors="replace")
-    _check_xml(data, name)
-    obspy = require("obspy", "Reading QuakeML")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            events = obspy.read_events(io.BytesIO(data), format="QUAKEML")
-        except Exception as error:  # ObsPy raises Exception itself, among others
-            raise ValueError(f"{name} is not valid QuakeML: {error}") from error
-    for message in (str(warning.message) for warning in caught):
-        # ObsPy would go on without that value, or that event.
-        if lost := re.match(r"Could not convert (.*) to type|Event type '(.*)' does not", message):
-            value = lost[1] or lost[2]
-            position = re.search(rf">\s*{re.escape(value.strip())}\s*<", text, re.IGNORECASE)
-            line = f", line {text.count(chr(10), 0, position.start()) + 1}" if position else ""
-            raise ValueError(f"{name}{line}: {value!r} is not a value that QuakeML allows there")
-    return events
-
-
-def _check_xml(data: bytes, name: str) -> None:
-    def refuse(*_: Any) -> None:
-        raise ValueError(f"{name} has a DOCTYPE, so it is a web page or other XML, not QuakeML")
-
-    parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler = refuse  # entities could unpack past any size limit
-    try:
-        parser.Parse(data, True)
-    except expat.ExpatError as error:
-        raise ValueError(f"{name} is damaged XML: {error}") from error
-    if b"eventParameters" not in data:
-        raise ValueError(f"{name} is XML, but not QuakeML: it has no eventParameters")
+    return mechanism_rows(parse_events(text, name), name)
 
 
 def each_event(source: Any) -> list[Any]:
-    return list(getattr(source, "events", [source]))
+    return source if isinstance(source, list) else list(getattr(source, "events", [source]))
+
+
+def by_preference(items: list[Any], identifier: Any) -> list[Any]:
+    """The item with that identifier, and then the others in their order."""
+    return sorted(items, key=lambda item: str(item.resource_id) != str(identifier))
 
 
 def preferred(items: list[Any], identifier: Any) -> Any:
     """The item with that identifier, or else the first, or None."""
-    chosen = (item for item in items if str(item.resource_id) == str(identifier))
-    return next(chosen, items[0] if items else None)
+    return next(iter(by_preference(items, identifier)), None)
 
 
 def event_columns(event: Any, origin: Any) -> dict[str, Any]:
     """An event's name, and what is known of its time, place and size."""
     names = [text.text for text in event.event_descriptions if text.type == _NAME and text.text]
-    columns: dict[str, Any] = {"event_id": names[0] if names else str(event.resource_id)}
+    columns: dict[str, Any] = {"event_id": names[0] if names else str(event.resource_id or "")}
     if origin is not None:
-        columns["time"] = origin.time and origin.time.datetime
+        columns["time"] = getattr(origin.time, "datetime", origin.time)
         columns["longitude"], columns["latitude"] = origin.longitude, origin.latitude
-        columns["depth_km"] = None if origin.depth is None else round(origin.depth / 1000, 12)
+        in_metres = isinstance(origin.depth, float | int)
+        columns["depth_km"] = round(origin.depth / 1000, 12) if in_metres else origin.depth
     if magnitude := preferred(event.magnitudes, event.preferred_magnitude_id):
         columns["magnitude"] = magnitude.mag
     return columns
@@ -103,10 +72,11 @@ def as_rows(records: list[dict[str, Any]], name: str, noun: str, required: list[
 
 
 def mechanism_rows(source: Any, name: str) -> Rows:
-    records, absent = [], []
+    records, found = [], False
     for event in each_event(source):
-        mechanism = preferred(event.focal_mechanisms, event.preferred_focal_mechanism_id)
-        described = {} if mechanism is None else _mechanism_columns(mechanism)
+        # An agency's preferred mechanism may be an empty shell that points to its parts.
+        mechanisms = by_preference(event.focal_mechanisms, event.preferred_focal_mechanism_id)
+        described = next(filter(_is_whole, map(_mechanism_columns, mechanisms)), {})
         origin = preferred(event.origins, event.preferred_origin_id)
         extra = {
             key: item["value"]
@@ -116,28 +86,39 @@ def mechanism_rows(source: Any, name: str) -> Rows:
         records.append({**event_columns(event, origin), **described, **extra})
         if records[-1]["event_id"].startswith("smi:local/stresskit/"):
             records[-1]["event_id"] = ""
-        absent.append(not described)
+        found = found or bool(described)
+    if records and not found:
+        raise ValueError(f"{name} has no focal mechanism in any of its {len(records)} events")
     rows = as_rows(records, name, "event", list(_ANGLES))
-    names = rows.table.get("event_id")
-    rows.fault(np.array(absent, bool), lambda row: f"{names.iloc[row]} has no focal mechanism")
-    if names is not None and names.isna().all():
+    rows.lists_all_events = True
+    if "event_id" in rows.table and rows.table["event_id"].isna().all():
         rows.table = rows.table.drop(columns="event_id")
     return rows
+
+
+def _is_whole(columns: dict[str, Any]) -> bool:
+    return any(set(names) <= columns.keys() for names in (_ANGLES, TENSOR_USE, _AXES))
 
 
 def _mechanism_columns(mechanism: Any) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     if planes := mechanism.nodal_planes:
         both = [planes.nodal_plane_1, planes.nodal_plane_2]
-        both = both[::-1] if planes.preferred_plane == 2 else both
-        for suffix, plane in zip(("", "2"), filter(None, both), strict=False):
-            columns |= {angle + suffix: plane[angle] for angle in _ANGLES}
+        both = both[::-1] if planes.preferred_plane in (2, "2") else both
+        angles = [[plane[angle] for angle in _ANGLES] for plane in both if plane]
+        whole = [plane for plane in angles if None not in plane]
+        for suffix, plane in zip(("", "2"), whole, strict=False):
+            columns |= {name + suffix: value for name, value in zip(_ANGLES, plane, strict=True)}
     if tensor := mechanism.moment_tensor and mechanism.moment_tensor.tensor:
         columns |= {part: tensor[f"m_{part[1:]}"] for part in TENSOR_USE}
     if axes := mechanism.principal_axes:
         for letter in "pt":
             if axis := axes[f"{letter}_axis"]:
                 columns |= {f"{letter}_azimuth": axis.azimuth, f"{letter}_plunge": axis.plunge}
+    # Zeros stand in for what was not computed.
+    for names in ([*_ANGLES, *(f"{angle}2" for angle in _ANGLES)], TENSOR_USE, _AXES):
+        if not any(columns.get(name) for name in names):
+            columns |= dict.fromkeys(names)
     return {column: value for column, value in columns.items() if value is not None}
 
 

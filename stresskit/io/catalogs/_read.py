@@ -18,10 +18,14 @@ from ..tables import (
     Standardizer,
     load_rows,
 )
-from . import _quakeml
+from . import _focmec, _quakeml
 from ._descriptions import FRAMES, find_descriptions
+from ._faults import read_faults
 from ._formats import CATALOG_FORMATS, parse_catalog
 from ._mechanism import read_planes
+from ._repeats import one_row_an_event
+
+SOLUTIONS = ("preferred", "all")
 
 _EXAMPLE = 'columns=["strike", "dip", "rake"] or columns=["dip_direction", "dip", "rake"]'
 _YES = ("true", "t", "yes", "y", "1", "1.0")
@@ -39,32 +43,41 @@ def read_catalog(
     frame: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    solutions: str = "preferred",
 ) -> pd.DataFrame:
-    """Read focal mechanisms from a path, an open file, a DataFrame or an ObsPy catalogue.
-
-    The result has `strike`, `dip` and `rake`, and where known `event_id`, `time` (UTC),
-    `longitude`, `latitude`, `depth_km`, `magnitude`, `weight` and `fault_known`. Other columns
-    ride along. A file may be gzipped, and at most 500 MB, packed or unpacked.
+    """Read focal mechanisms, or faults measured in the field, as a catalogue.
 
     Parameters
     ----------
-    format
+    source : path, open file, DataFrame or ObsPy catalogue
+        A file may be gzipped, and at most 500 MB, packed or unpacked.
+    format : str, optional
         Recognised from the content unless given: "table" (or "csv"), "xlsx", "ndk",
-        "cmtsolution", "meca" ("meca-a", "meca-c" or "meca-m" for one convention), "quakeml",
-        "fnet", "fpfit", "hash", "skhash", "msatsi" or "fmsi".
-    columns
+        "cmtsolution", "meca" (or one of GMT's conventions, such as "meca-a"), "quakeml", "isc",
+        "scedc", "fnet", "focmec", "fpfit", "hash", "skhash", "msatsi" or "fmsi".
+    columns : dict or list, optional
         A dictionary from the file's names to stresskit's, which may carry a unit, such as
         ``{"Az": "dip_direction", "Z": "depth_m"}``; or a list that names every column in order.
-    on_error
-        "raise" stops at a bad row; "skip" leaves bad rows out and warns with their count.
-    date_order
+    on_error : str
+        "raise" stops at a row whose mechanism or weight is bad; "skip" leaves such rows out and
+        warns. Any other value that cannot be read becomes blank, with a warning.
+    date_order : str, optional
         "dmy", "mdy" or "ymd", for dates such as 01/02/03.
-    frame
+    frame : str, optional
         Where x, y and z of a tensor point: "ned" (north, east, down), "use", "enu" or "nwu".
-    encoding
+    encoding : str, optional
         Of a file in a legacy code page, such as "cp1251".
-    sheet
+    sheet : str, optional
         Of a workbook with several tables.
+    solutions : str
+        Of an event that is given more than once, "preferred" keeps one row and "all" every row.
+
+    Returns
+    -------
+    DataFrame
+        ``strike``, ``dip`` and ``rake``, and where known ``event_id``, ``time`` (UTC),
+        ``longitude``, ``latitude``, ``depth_km``, ``magnitude``, ``weight`` and ``fault_known``.
+        Other columns ride along.
 
     Examples
     --------
@@ -73,7 +86,7 @@ def read_catalog(
        depth_km  strike   dip  rake
     0       8.5    30.0  60.5 -90.0
     """
-    options = format, columns, on_error, date_order, frame, encoding, sheet
+    options = format, columns, on_error, date_order, frame, encoding, sheet, solutions
     return read_with_format(source, *options)[0]
 
 
@@ -86,20 +99,25 @@ def read_with_format(
     frame: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    solutions: str = "preferred",
 ) -> tuple[pd.DataFrame, str, dict[str, str]]:
     """The catalogue, its format, and the columns that each of its own was made of."""
     check_options(on_error, date_order)
+    check_choice("solutions", solutions, SOLUTIONS)
     if format is not None:
         check_choice("format", format, CATALOG_FORMATS)
     if frame is not None:
         check_choice("frame", frame, FRAMES)
-    naming = Naming(CATALOG, columns, _EXAMPLE)
+    naming = Naming(CATALOG, columns, _EXAMPLE, date_order)
     if _quakeml.is_obspy(source):
         rows = _quakeml.mechanism_rows(source, "The ObsPy catalogue")
     else:
         rows = load_rows(source, naming, partial(parse_catalog, format=format), encoding, sheet)
     standard = _mechanisms(rows, naming, frame, date_order)
-    catalog = standard.table(on_error)
+    choose = _focmec.mean_solutions if rows.format == "focmec" else one_row_an_event
+    catalog = standard.table(
+        on_error, lambda table: table if solutions == "all" else choose(table, rows.notes)
+    )
     if not isinstance(source, pd.DataFrame):
         catalog = catalog.reset_index(drop=True)
     return catalog, rows.format, standard.sources
@@ -113,11 +131,16 @@ def _mechanisms(
     unfitted = np.zeros(len(rows.table), bool)
     if "weight" in standard.roles:
         unfitted = rows.parse(standard.column("weight").name)[0] == 0
-    descriptions = find_descriptions(rows, standard.roles, frame, None)
+    faults = read_faults(standard)
+    descriptions = find_descriptions(rows, standard.roles, frame, faults and faults.description)
     planes, share = read_planes(rows, standard.roles, descriptions, unfitted)
-    sources, replaces = descriptions[0].names, descriptions[0].kind == "plane"
+    first = descriptions[0]
+    sources = faults.sources if faults else [[name] for name in first.names]
     for at, angle in enumerate(["strike", "dip", "rake"]):
-        standard.put({angle: planes[at]}, [sources[at]] if replaces else sources, replaces)
+        replaces = first.kind == "plane"
+        standard.put({angle: planes[at]}, sources[at] if replaces else first.names, replaces)
+    if faults and faults.known and "fault_known" not in standard.roles:
+        standard.put({"fault_known": np.ones(len(rows.table), bool)}, [])
     if share is not None and "double_couple_share" not in rows.table:
         standard.put({"double_couple_share": share}, [])
     standard.put_event(date_order)

@@ -15,12 +15,11 @@ def double_couples(tensors: Floats) -> Floats:
     return np.concatenate([_planes(block) for block in blocks], axis=1)
 
 
-def is_mostly_isotropic(tensors: Floats) -> Mask:
-    """Whether the change of volume is larger than all the rest. The diagonal comes first."""
-    mean = (tensors[0] + tensors[1] + tensors[2]) / 3
-    return 6 * mean**2 > np.einsum("ij,ij->j", tensors, tensors) + np.einsum(
-        "ij,ij->j", tensors[3:], tensors[3:]
-    )
+def is_nearly_isotropic(tensors: Floats, within: float) -> Mask:
+    """Whether the deviatoric part is less than `within` times the isotropic one."""
+    isotropic = (tensors[0] + tensors[1] + tensors[2]) ** 2 / 3
+    whole = sum(np.einsum("ij,ij->j", part, part) for part in (tensors, tensors[3:]))
+    return whole - isotropic < within**2 * isotropic
 
 
 def double_couple_share(tensors: Floats) -> Floats:

@@ -6,6 +6,7 @@ from ._delimited import head_lines, read_delimited
 from ._header import find_header
 from ._load import load_rows
 from ._rows import (
+    BLANKS,
     NUMBER,
     Line,
     Rows,

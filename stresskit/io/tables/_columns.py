@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
-from ._spellings import TIME_NEIGHBOURS, UNITS, Vocabulary
+from ._spellings import COMMON_WORDS, TIME_NEIGHBOURS, UNITS, Vocabulary
 
 Columns = Mapping[Any, Any] | Sequence[str] | None
 
@@ -17,6 +17,10 @@ _NOT_THE_VALUE = re.compile(r"err|unc|std|sigma|type|±")
 _PREFIXED = re.compile(
     r"([\w-]+?)[_-]((?:np|nodal-plane-)[12][_-]\w+|m[rtp][rtp]|[pt]_(?:azimuth|plunge))", re.I
 )
+_NUMBERED = [
+    re.compile(r"\W{0,2}(?P<number>\d{1,4})[\W_]{0,3}(?P<name>[^\W\d].{0,80})"),
+    re.compile(r"(?P<name>.{1,80}?)[ _:]?[(\[]?(?P<number>\d{1,4})[)\]]?"),
+]
 _SECOND_PLANE = ("strike", "dip_direction", "dip", "rake")
 
 
@@ -55,12 +59,14 @@ class Column:
 class Naming:
     """A vocabulary, and the user's ``columns=``, which overrides it.
 
-    `example` shows how to name the columns of a file that has no header.
+    `example` shows how to name the columns of a file that has no header, and `date_order`
+    is the user's too.
     """
 
     vocabulary: Vocabulary
     columns: Columns = None
     example: str = "columns=[...]"
+    date_order: str | None = None
     _roles: dict[str, tuple[str, int]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -85,7 +91,11 @@ class Naming:
         """How many of a line's cells look like column names."""
         given = self.columns if isinstance(self.columns, Mapping) else {}
         keys = {_key(str(name)) for pair in given.items() for name in pair}
-        return sum(self._match(name) is not None or _key(name) in keys for name in names if name)
+        return sum(
+            getattr(self._match(label), "role", "") not in ("", *COMMON_WORDS) or _key(name) in keys
+            for name, label in zip(names, _without_numbering(names), strict=True)
+            if name
+        )
 
     def renamed(self, names: Sequence[str], source: str) -> dict[str, str]:
         """The user's name for each column that they named."""
@@ -114,7 +124,10 @@ class Naming:
     ) -> dict[str, Column]:
         """The best column for each role that some column can play."""
         renamed = self.renamed(names, source)
-        labels = [renamed.get(name, _without_count(name, names)) for name in names]
+        labels = [
+            renamed.get(name, _without_count(label, names))
+            for name, label in zip(names, _without_numbering(names), strict=True)
+        ]
         matches = _with_time_parts([self._match(label) for label in labels], labels)
         claims: dict[str, list[Column]] = {}
         for name, label, match in zip(names, labels, matches, strict=True):
@@ -196,6 +209,21 @@ def unique_names(names: Sequence[Any]) -> list[str]:
 def _without_count(name: str, names: Sequence[str]) -> str:
     base, _, count = name.rpartition(".")
     return base if count.isdigit() and base in names else name
+
+
+def _without_numbering(names: Sequence[str]) -> Sequence[str]:
+    """``1:lon 2:lat`` and ``lon(1) lat(2)`` count the columns, and not the planes."""
+    for pattern in _NUMBERED if len(names) > 2 else ():
+        found = [one for name in names if (one := pattern.fullmatch(name))]
+        if len(found) == len(names) and counts_up([one["number"] for one in found]):
+            return [one["name"] for one in found]
+    return names
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether these are 1, 2, 3 and so on, or 0, 1, 2, perhaps in brackets."""
+    bare = [cell.strip(' "()[].:').lstrip("0") or "0" for cell in cells if cell.strip()]
+    return len(bare) > 1 and any(bare == [str(n + at) for at in range(len(bare))] for n in (0, 1))
 
 
 def _with_time_parts(matches: list[Column | None], labels: list[str]) -> list[Column | None]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from . import _stamps
 from ._columns import Naming, unique_names
-from ._header import BLANK, RULE, Header, bare_header, find_header, fitted, rows_above, split_cells
+from ._header import BLANK, RULE, Header, bare_header, find_header, rows_above, split_cells
 from ._parse import parse_if_regular, parse_line_by_line
 from ._rows import BLANKS, COMMENT, NUMBER, Line, Rows, quoted
 
@@ -47,11 +47,9 @@ def read_delimited(text: str, name: str, naming: Naming, noun: str = "line") -> 
     options = _parser_options(samples, roles, in_quotes)
     if len(text) <= _SMALL and not _EXACT_BY_DEFAULT:
         options["float_precision"] = "round_trip"
-    stamps = None
-    if len(text) > _SMALL and "time" in roles and _stamps.are_stamps(samples[roles.index("time")]):
-        stamps = roles.index("time")
+    stamps = _time_columns(samples, roles) if len(text) > _SMALL else []
     unread: list[Line] = []
-    table = parse_if_regular(text, header, options, stamps)
+    table = parse_if_regular(text, header, options, stamps, naming.date_order)
     if table is None:
         table, unread = parse_line_by_line(text, name, header, options)
     _tidy_text(table, text, header.separator, in_quotes)
@@ -62,9 +60,19 @@ def read_delimited(text: str, name: str, naming: Naming, noun: str = "line") -> 
         unnamed = [new for new, old in zip(names, header.names, strict=True) if not old]
         table = table.drop(columns=[column for column in unnamed if table[column].isna().all()])
     units = dict(zip(names, header.units, strict=False))
-    return Rows(
-        table, name, noun, options["decimal"], units, unread=rows_above(head, header) + unread
-    )
+    unread = rows_above(head, header) + unread
+    rows = Rows(table, name, noun, options["decimal"], units, unread=unread)
+    if header.numbering:
+        rows.notes.append(f"{noun} {header.numbering} was taken for the numbers of the columns")
+    return rows
+
+
+def _time_columns(samples: list[set[str]], roles: list[str | None]) -> list[int]:
+    """The columns that give the time, if they are plain enough to be read from bytes."""
+    found = {role: at for at, role in enumerate(roles) if role in ("date", "time")}
+    if "time" in found and any(len(cell.partition(":")[0]) > 2 for cell in samples[found["time"]]):
+        found.pop("date", None)  # the time is whole, and the date only rides along
+    return [at for at in found.values() if samples[at] and _stamps.are_stamps(samples[at])]
 
 
 def _layout(head: list[str], name: str, naming: Naming) -> Header:
@@ -99,7 +107,7 @@ def _samples(head: list[str], header: Header) -> list[set[str]]:
     """The distinct values of each column in the first lines."""
     width, separator = len(header.names), header.separator
     rows = [
-        fitted(split_cells(line, separator), width, separator)
+        header.fitted(split_cells(line, separator))
         for line in head[header.start :]
         if not (COMMENT.match(line) or RULE.fullmatch(line))
     ]

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._text import warn
 from . import _stamps
-from ._header import BLANK, RULE, Header, fitted, split_cells
+from ._header import BLANK, RULE, Header, split_cells
 from ._rows import COMMENT, NUMBER, Line, quoted
 
 
@@ -42,26 +42,30 @@ def _parse(text: str, start: int, separator: str, **options: Any) -> pd.DataFram
 
 
 def parse_if_regular(
-    text: str, header: Header, options: dict[str, Any], stamps: int | None
+    text: str,
+    header: Header,
+    options: dict[str, Any],
+    stamps: Sequence[int],
+    date_order: str | None,
 ) -> pd.DataFrame | None:
-    """The table, if each line proves to be one whole row. Column `stamps` may hold plain times."""
+    """The table, if each line proves to be one whole row. Columns `stamps` may be plain times."""
     start, text = 0, _without_empty_end(text)
     for _ in range(header.start):
         start = text.find("\n", start) + 1 or len(text)
     if "\n\n" in text[start : start + 100_000] or _has_comments(text, start):
         return None
-    dtype = options["dtype"] | ({} if stamps is None else {stamps: _stamps.DTYPE})
+    dtype = options["dtype"] | dict.fromkeys(stamps, _stamps.DTYPE)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.DtypeWarning)
             table = _parse(text, start, header.separator, **options | {"dtype": dtype})
     except (ValueError, OverflowError, pd.errors.DtypeWarning):
         return None
-    if stamps is not None and stamps in table:
-        times = _stamps.from_bytes(np.asarray(table[stamps], _stamps.DTYPE))
+    for column in filter(table.__contains__, stamps):
+        times = _stamps.from_bytes(np.asarray(table[column], _stamps.DTYPE), date_order)
         if times is None:
-            return parse_if_regular(text, header, options, None)
-        table[stamps] = times
+            return parse_if_regular(text, header, options, (), date_order)
+        table[column] = times
     if not _is_a_row_a_line(table, text, start, header):
         return None
     return table.set_axis(pd.RangeIndex(header.start + 1, header.start + 1 + len(table)))
@@ -107,7 +111,7 @@ def parse_line_by_line(
         if cells is None:
             numbers.append(number)
             tidy.write(line + "\n")
-        elif row := fitted(cells, width, separator):
+        elif row := header.fitted(cells):
             numbers.append(number)
             writer.writerow(row if '"' in line else map(str.strip, row))
         else:

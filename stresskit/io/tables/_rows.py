@@ -18,7 +18,7 @@ Line = tuple[int, str]
 
 BLANKS = frozenset(["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None"])
 NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d+)?")
-MAGNITUDE_TYPE = r"[Mm](?:[A-Za-z_]{0,5}|[A-Za-z]\(\w+\))"
+MAGNITUDE_TYPE = r"(?i:m(?:[wlsb][a-z]?[a-z]?|[cdehjntv]|jma)?(?:_\w{1,4}|\(\w{1,6}\))?)"
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|[%!]|```)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -61,14 +61,22 @@ class Rows:
     @contextmanager
     def optional(self) -> Iterator[Mask]:
         """Within this, a bad value does not spoil its row. The mask gathers where one was."""
-        kept = self.bad, self._faults
-        self.bad, self._faults = np.zeros(len(self.table), bool), []
-        try:
+        notes = self.notes
+        with self.rehearsal():
             yield self.bad
+            notes += self.notes
             if self._faults:
                 self._lapses.append((int(self.bad.sum()), min(self._faults, key=_row)[1]))
+
+    @contextmanager
+    def rehearsal(self) -> Iterator[None]:
+        """Within this, nothing that is found wrong is kept."""
+        kept = self.bad, self._faults, self.notes
+        self.bad, self._faults, self.notes = np.zeros(len(self.table), bool), [], []
+        try:
+            yield
         finally:
-            self.bad, self._faults = kept
+            self.bad, self._faults, self.notes = kept
 
     def leave_out(self, unwanted: Mask, why: str) -> None:
         """Leave out rows that are not wrong but are of no use; `why` follows "rows"."""

@@ -20,9 +20,9 @@ _HOUR, _MINUTE = "hour hh hr ho", "minute mm mn mi min"
 _AZIMUTH = "azimuth az azi azim azm"
 _UNCERTAINTY = "uncertainty uncert unc"
 _ANGLES = {
-    "strike": "strike str stk strk strikeangle",
-    "dip_direction": "dipdirection dipdir ddir dipazimuth dipaz dipazi dd",
-    "dip": "dip dp dipangle",
+    "strike": "strike str stk strk strikeangle strikerhr rhrstrike rumbo streichen",
+    "dip_direction": "dipdirection dipdir ddir dipazimuth dipaz dipazi dd dipdirn fazi",
+    "dip": "dip dp dipangle dipamount finc pendage buzamiento einfallen",
     "rake": "rake rak rk rakeangle slipangle slip",
 }
 _PLANES = {
@@ -70,10 +70,64 @@ _EVENT: Vocabulary = {
     "weight": ["weight", "weights", "wt", "wgt"],
 }
 
+_LINE = (
+    "striation striations striae stria slickenline slickenlines slickenside slick lineation line"
+)
+_FAULTS: Vocabulary = {
+    "dip_quadrant": ["dipquadrant"],
+    "pitch": [
+        *_joined(f"- {_LINE}", "pitch"),
+        *_joined("pitch", f"angle {_LINE}"),
+        *_joined(_LINE, "rake"),
+        "cabeceo",
+    ],
+    "pitch_end": ["pitchend"],
+    "trend": [
+        *_both_orders(f"{_LINE} slip slipvector l", f"trend {_AZIMUTH} direction dir"),
+        "trend",
+        "trd",
+        "plungedirection",
+        "plungedir",
+    ],
+    "plunge": [
+        *_both_orders(f"{_LINE} slip slipvector l", "plunge plg inc"),
+        "plunge",
+        "plg",
+        "pl",
+    ],
+    "azimuth": _AZIMUTH.split(),  # a striation's, if a plunge goes with it
+    "sense": [
+        *_joined("- slip shear movement fault", "sense"),
+        *_joined("senseof", "slip movement motion shear"),
+        *["movement", "motion", "kinematics", "sens", "jeu", "sentido"],
+    ],
+    "sense_down": ["sensedown"],
+    "sense_up": ["senseup"],
+    # Several angles in one column.
+    "plane": [
+        "plane",
+        "faultplane",
+        "attitude",
+        "orientation",
+        "np1",
+        "plane1",
+        "nodalplane1",
+        "fault",
+    ],
+    "striation": _LINE.split(),
+    "strike_dip": _joined("- fault", "strike str", "- and", "dip"),
+    "strike_dip_rake": [*_joined("strike str stk", "dip", "rake slip"), "sdr"],
+    "dip_direction_dip": _joined("dipdirection dipdir dd", "dip"),
+    "dip_direction_dip_rake": _joined("dipdirection dipdir dd", "diprake"),
+    "dip_dip_direction": _joined("dip", "dipdirection dipdir"),
+    "trend_plunge": _joined(f"- {_LINE}", "trend azimuth", "plunge"),
+    "plunge_trend": _joined(f"- {_LINE}", "plunge", "trend azimuth"),
+}
+
 CATALOG: Vocabulary = {
     **_EVENT,
     "fault_known": ["faultknown", "knownfault", "planeknown", "knownplane"],
-    **{angle: _joined("- fault faultplane", words) for angle, words in _ANGLES.items()},
+    **{angle: _joined("- fault faultplane plane", words) for angle, words in _ANGLES.items()},
     **{
         angle + number: _both_orders(words, plane)
         for (angle, words), (number, plane) in product(_ANGLES.items(), _PLANES.items())
@@ -84,6 +138,7 @@ CATALOG: Vocabulary = {
         part: [one.replace("p", p) for one in (part, f"m{part[2]}{part[1]}") for p in "pf"]
         for part in TENSOR_USE
     },
+    **_FAULTS,
     "fault_plane_uncertainty": _joined("faultplane fp", _UNCERTAINTY),
     "aux_plane_uncertainty": _joined("auxplane auxiliaryplane auxfp ap", _UNCERTAINTY),
     **{part: [part, f"m{part[2]}{part[1]}"] for part in TENSOR_NED},
@@ -97,13 +152,26 @@ POLARITIES: Vocabulary = {
     **_EVENT,
     "station": [*_joined("station sta stn", "- code name id"), "stat"],
     "azimuth": _joined("- station sta sr source", _AZIMUTH),
-    "takeoff": [*_joined("takeoff", "- angle"), "toa", "ain"],
-    "polarity": [*_joined("- p", "polarity pol firstmotion"), "fm", "motion", "sign"],
+    "takeoff": [*_joined("takeoff", "- angle"), "toa", "ain", "tko", "takeoffang"],
+    "polarity": [
+        *_joined("- p", "polarity pol firstmotion"),
+        "fm",
+        "motion",
+        "sign",
+        "remark",
+        "rmk",
+        "prmk",
+        "premark",
+        "phase",
+    ],
     "takeoff_error": _joined("takeoff takeoffangle toa", "error err uncertainty unc"),
     "azimuth_error": _joined(_AZIMUTH, "error err uncertainty unc"),
     "distance_km": _joined("- sr epicentral epi", "distance dist"),
     "rms_s": ["rms"],
 }
+
+# Roles whose names are as likely in a title, such as "Fault plane solutions".
+COMMON_WORDS = ("plane", "striation")
 
 # Short names that mean a part of the time only beside another part: "mo" is also a moment.
 TIME_NEIGHBOURS = {

@@ -2,74 +2,149 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ._times import full_year
+
 DTYPE = "S36"
 
-_STAMP = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d[T ])?\d\d:\d\d:\d\d(\.\d{1,6})?(Z|\+00:00)?", re.ASCII)
+_STAMP = re.compile(
+    r"(?:(?P<first>\d{4}|\d\d?)(?P<mark>[-/.])\d\d?(?P=mark)(?P<last>\d{4}|\d\d?)(?P<gap>[T ]|$))?"
+    r"(?P<clock>\d\d?:\d\d(?P<seconds>:\d\d(?:\.\d{1,6})?)?(?P<zone>Z|\+00:00)?)?",
+    re.ASCII,
+)
 _BLOCK = 20_000  # rows that stay in the processor's cache
+_LARGEST = (("m", 12), ("d", 31))
 
 Characters = NDArray[np.uint8]
+Whole = NDArray[np.int32]
+
+
+class _UnlikeError(Exception):
+    """A cell is not spelled like the first, and needs the careful reader."""
+
+
+class _Cursor:
+    """A place in each of many cells. It stays one number for as long as the cells are aligned."""
+
+    def __init__(self, cells: Characters) -> None:
+        self._text, self._cell = cells.T.copy(), np.arange(len(cells))
+        self._at: Any = 0
+
+    def _peek(self, ahead: Any = 0) -> Characters:
+        at = self._at + ahead
+        if np.ndim(at) == 0:
+            return self._text[at]
+        return self._text.take(at * len(self._cell) + self._cell)
+
+    def expect(self, marks: str) -> None:
+        for mark in marks:
+            if (self._peek() != ord(mark)).any():
+                raise _UnlikeError
+            self._at += 1
+
+    def number(self, least: int, most: int) -> Whole:
+        value = np.zeros(len(self._cell), np.int32)
+        for place in range(most):
+            digit = self._peek() - np.uint8(ord("0"))
+            if (more := digit <= 9).all():
+                value, self._at = 10 * value + digit, self._at + 1
+            elif place < least:
+                raise _UnlikeError
+            elif more.any():
+                value, self._at = np.where(more, 10 * value + digit, value), self._at + more
+        return value
+
+    def microseconds(self) -> Whole:
+        """Of up to six decimals, if a point comes next."""
+        going = self._peek() == ord(".")
+        value, taken = np.zeros(len(going), np.int32), going.astype(np.uint8)
+        for place in range(1, 7):
+            digit = self._peek(place) - np.uint8(ord("0"))
+            if not (going := going & (digit <= 9)).any():
+                break
+            value += (digit * going) * np.int32(10 ** (6 - place))
+            taken += going
+        self._at += int(taken[0]) if (taken == taken[0]).all() else taken.astype(np.intp)
+        return value
 
 
 def are_stamps(sample: Iterable[str]) -> bool:
     return all(map(_STAMP.fullmatch, sample))
 
 
-def from_bytes(cells: NDArray[np.bytes_]) -> pd.Index | None:
-    """Times, or times of day, if every cell is one and is spelled like the first."""
-    first = _STAMP.fullmatch(cells[0].decode("latin-1"))
-    if first is None:
-        return None
-    date, zone = first[1] or "", first[3] or ""
+def from_bytes(cells: NDArray[np.bytes_], date_order: str | None = None) -> pd.Index | None:
+    """Dates, times, or times of day, if every cell is blank or is one, spelled like the first."""
     characters = np.ascontiguousarray(cells, DTYPE).view(np.uint8).reshape(len(cells), -1)
-    microseconds = np.empty(len(cells), np.int64)
-    for start in range(0, len(cells), _BLOCK):
-        block = _microseconds(characters[start : start + _BLOCK].T.copy(), date, zone)
-        if block is None:
-            return None
-        microseconds[start : start + _BLOCK] = block
-    if not date:
-        return pd.TimedeltaIndex(microseconds.view("m8[us]"))
-    return pd.DatetimeIndex(microseconds.view("M8[us]"), tz="UTC" if zone else None)
-
-
-def _microseconds(text: Characters, date: str, zone: str) -> NDArray[np.int64] | None:
-    """`text` has a row for each position in the cells."""
-    layout = np.frombuffer(re.sub(r"\d", "0", f"{date}00:00:00").encode(), np.uint8)[:, None]
-    digits, rest = text[: len(layout)] - layout, text[len(layout) :]
-    fraction = _fraction(rest, zone)
-    if fraction is None or (digits > np.where(layout == ord("0"), 9, 0).astype(np.uint8)).any():
+    filled = characters[:, 0] > 0
+    like = _STAMP.fullmatch(cells[filled.argmax()].decode("latin-1"))
+    if like is None or not like[0] or bool(like["gap"]) != bool(like["first"] and like["clock"]):
         return None
-    hour, minute, second = (_value(digits[len(date) + at :][:2]) for at in (0, 3, 6))
-    if hour.max() > 23 or minute.max() > 59 or second.max() > 60:
+    characters = characters if filled.all() else characters[filled]
+    blocks = np.array_split(characters, range(_BLOCK, len(characters), _BLOCK))
+    try:
+        dates, clocks = zip(*(_read(_Cursor(block), like) for block in blocks), strict=True)
+        times = np.concatenate(clocks)
+        if like["first"]:
+            times += 86_400_000_000 * _days(np.concatenate(dates, axis=1), like, date_order)
+    except _UnlikeError:
         return None
-    seconds = (3600 * hour + 60 * minute + second).astype(np.int64)
-    if date:
-        year, month, day = _value(digits[:4]), _value(digits[5:7]), _value(digits[8:10])
-        months = 12 * (year - 1970) + month - 1
-        starts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]")
-        first, following = (starts.view(np.int64)[months - months.min() + at] for at in (0, 1))
-        if ((month < 1) | (month > 12) | (day < 1) | (day > following - first)).any():
-            return None
-        seconds += 86400 * (first + day - 1)
-    return 1_000_000 * seconds + fraction
+    if not filled.all():
+        times, known = np.full(len(cells), np.iinfo(np.int64).min), times
+        times[filled] = known
+    if not like["first"]:
+        return pd.TimedeltaIndex(times.view("m8[us]"))
+    return pd.DatetimeIndex(times.view("M8[us]"), tz="UTC" if like["zone"] else None)
 
 
-def _fraction(rest: Characters, zone: str) -> NDArray[np.int32] | None:
-    """Microseconds from what follows the seconds: up to six decimals, and then `zone`."""
-    point, digits = rest[0] == ord("."), rest[1:7] - np.uint8(ord("0"))
-    decimals = np.logical_and.accumulate(digits <= 9) & point
-    end, cell = decimals.sum(axis=0) + point, np.arange(rest.shape[1])
-    ends_well = all((rest[end + at, cell] == ord(c)).all() for at, c in enumerate(zone + "\0"))
-    return _value(digits * decimals) if ends_well else None
+def _read(cursor: _Cursor, like: re.Match[str]) -> tuple[Whole, NDArray[np.int64]]:
+    """The three numbers of each date as they stand, and the microseconds since midnight."""
+    date = []
+    if like["first"]:
+        ends = [(like["first"], like["mark"]), ("", like["mark"]), (like["last"], like["gap"])]
+        for example, after in ends:
+            date.append(cursor.number(4, 4) if len(example) == 4 else cursor.number(1, 2))
+            cursor.expect(after)
+    seconds = fraction = cursor.number(0, 0)
+    if like["clock"]:
+        hour = cursor.number(1, 2)
+        cursor.expect(":")
+        minute = cursor.number(2, 2)
+        if like["seconds"]:
+            cursor.expect(":")
+            seconds, fraction = cursor.number(2, 2), cursor.microseconds()
+        if hour.max() > 23 or minute.max() > 60:
+            raise _UnlikeError
+        seconds = 3600 * hour + 60 * minute + seconds
+    cursor.expect((like["zone"] or "") + "\0")
+    return np.array(date), 1_000_000 * seconds.astype(np.int64) + fraction
 
 
-def _value(digits: Characters) -> NDArray[np.int32]:
-    value = digits[0].astype(np.int32)
-    for digit in digits[1:]:
-        value = 10 * value + digit
-    return value
+def _days(parts: Whole, like: re.Match[str], date_order: str | None) -> NDArray[np.int64]:
+    """Since 1970, in the one order of the parts that makes every date real."""
+    orders = [date_order] if date_order else ["dmy", "mdy", "ymd"]
+    if len(like["first"]) == 4:
+        orders = ["ymd"]
+    elif len(like["last"]) == 4:
+        orders = [order for order in orders if order != "ymd"]
+    least, most = parts.min(axis=1), parts.max(axis=1)
+    possible = [
+        order
+        for order in orders
+        if all(1 <= least[order.index(p)] <= most[order.index(p)] <= n for p, n in _LARGEST)
+    ]
+    if len(possible) != 1:
+        raise _UnlikeError
+    year, month, day = (parts[possible[0].index(part)] for part in "ymd")
+    if max(len(like["first"]), len(like["last"])) < 4:
+        year = full_year(year)
+    months = 12 * (year - 1970) + month - 1
+    starts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]").view("i8")
+    months -= months.min()
+    if (day > np.diff(starts).astype(np.int8)[months]).any():
+        raise _UnlikeError
+    return starts[months] + (day - 1)

@@ -22,7 +22,7 @@ _RANGES = {
 }
 _DESCRIPTIVE = ["event_id", *TIME_ROLES, *_RANGES]
 _TYPED_MAGNITUDE = re.compile(
-    rf"(?P<size>{NUMBER.pattern})[ _]*[(\[]?(?P<type>{MAGNITUDE_TYPE})[)\]]?"
+    rf"(?P<size>{NUMBER.pattern})[ _]*[(\[]?(?P<type>{MAGNITUDE_TYPE}|[wWlLsSbBdc])[)\]]?"
     rf"|(?P<before>{MAGNITUDE_TYPE})[ =:~]*(?P<after>{NUMBER.pattern})"
 )
 _COMPASS = {"longitude": EASTWARD, "latitude": NORTHWARD}
@@ -35,7 +35,8 @@ class Standardizer:
     def __init__(self, rows: Rows, naming: Naming) -> None:
         self.rows = rows
         self.roles = naming.roles(list(rows.table), rows.name, rows.units)
-        self._renamed = naming.renamed(list(rows.table), rows.name)
+        self.renamed = naming.renamed(list(rows.table), rows.name)
+        self.roles_of = {column.name: role for role, column in self.roles.items()}
         self._made: dict[str, dict[str, Any]] = {}
         self._spent: set[str] = set()
         self.sources: dict[str, str] = {}
@@ -151,7 +152,7 @@ class Standardizer:
         for name in source:
             columns += self._made.get(name, {}).items()
             if name not in self._spent:
-                label = self._renamed.get(name, name)
+                label = self.renamed.get(name, name)
                 columns.append((f"{label}_original" if label in standard else label, source[name]))
         columns += self._made.get("", {}).items()
         arrays = [

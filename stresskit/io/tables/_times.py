@@ -136,7 +136,7 @@ def _whole(rows: Rows, column: str, low: int, high: int) -> Floats:
 def _from_calendar(rows: Rows, year: str, *rest: str) -> Times:
     """Days from columns of year, month and day, or of year and day of the year."""
     years = _whole(rows, year, 0, 9999)
-    years = np.where(years < 100, _full_year(years), years)
+    years = np.where(years < 100, full_year(years), years)
     months = _whole(rows, rest[0], 1, 12) if len(rest) == 2 else np.ones(len(years))
     days = _whole(rows, rest[-1], 1, 31 if len(rest) == 2 else 366)
     first = ((years - 1970) * 12 + months - 1).astype("m8[M]") + np.datetime64("1970-01")
@@ -148,7 +148,7 @@ def _from_calendar(rows: Rows, year: str, *rest: str) -> Times:
     return dates.astype("M8[us]")
 
 
-def _full_year(year: Any) -> Any:
+def full_year(year: Any) -> Any:
     """The year from 1950 to 2049 that ends in these two digits."""
     return 1950 + (year - 50) % 100
 
@@ -349,7 +349,7 @@ def _date(text: str, order: str) -> np.datetime64:
         part = dict(zip(order, words, strict=True))
         names = [name[: max(3, len(part["m"]))] for name in _MONTHS.split()]
         month = names.index(part["m"]) + 1 if part["m"].isalpha() else int(part["m"])
-        year = {2: _full_year(int(part["y"])), 4: int(part["y"])}[len(part["y"])]
+        year = {2: full_year(int(part["y"])), 4: int(part["y"])}[len(part["y"])]
         return np.datetime64(datetime.date(year, month, int(part["d"])), "us")
     except (ValueError, KeyError, OverflowError):
         return _NEVER

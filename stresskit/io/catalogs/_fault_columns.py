@@ -1,0 +1,266 @@
+"""Finds the columns of a field notebook. Their names vary too much, so their content counts too."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Floats, Mask
+from ..tables import DEGREE_SIGN, Column, Rows, Standardizer, mostly
+from ._notation import Compass, Senses, each_cell, parts, tidy
+
+_SAMPLE = 300  # rows
+# Columns that hold several angles, and what these are.
+_JOINED = {
+    "strike_dip_rake": ("strike", "dip", "rake"),
+    "dip_direction_dip_rake": ("dip_direction", "dip", "rake"),
+    "strike_dip": ("strike", "dip"),
+    "dip_direction_dip": ("dip_direction", "dip"),
+    "dip_dip_direction": ("dip", "dip_direction"),
+    "trend_plunge": ("trend", "plunge"),
+    "plunge_trend": ("plunge", "trend"),
+}
+_SIDE_OF = {
+    **dict.fromkeys(["dip2", "rake2", "plunge"], ""),
+    **dict.fromkeys(["rake", "pitch"], "pitch_end"),
+    "dip": "dip_quadrant",
+}
+_NAMES_OF = {
+    "pitch_end": re.compile(r"(?i)pitch|rake|stria|slick|^line|from|(?<![a-z])end|^[pr]q$"),
+    "dip_quadrant": re.compile(r"(?i)dip|pend|buz|^d[dq]$"),
+}
+_OF_EITHER = re.compile(r"(?i)dir|quad|card|side|octant|^column_|^unnamed|^q(?:\.\d)?$")
+_ANY_AZIMUTH = re.compile(r"(?i)dir(?:ection)?|az(?:imuth)?|dip.?(?:to|quad).*|column_\d+")
+_NEVER_SENSES = ("event_id", "fault_known", "strike", "dip", "pitch", "trend", "plunge")
+_NEVER_SIDES = (*_NEVER_SENSES, "sense", "sense_down", "sense_up")
+_CONVENTION = re.compile(r"convention|notation|hand.?rule|^[lr]hr$|angle.?unit", re.IGNORECASE)
+_OTHER_RULE = re.compile(r"left|lhr|dip.?dir|pitch", re.IGNORECASE)
+
+
+@dataclass
+class FaultColumns:
+    """A table's columns for one plane and its slip. `texts` has a sample of each of text."""
+
+    rows: Rows
+    roles: dict[str, Column]
+    texts: dict[str, list[str]]
+    compass: Compass
+    unused: list[str] = field(default_factory=list)
+
+    def __getitem__(self, role: str) -> Column:
+        return self.roles[role].settled(self.rows.name)
+
+    @property
+    def direction(self) -> str:
+        return "strike" if "strike" in self.roles else "dip_direction"
+
+    def has_letters(self, role: str) -> bool:
+        """Whether some of a column's angles come with points of the compass."""
+        cells = self.rows.table[self.roles[role].name] if role in self.roles else pd.Series([0])
+        return cells.dtype.kind == "O" and any(
+            re.search(r"^[NSEWO]\W*[\dNSEWO]|\d\W*[NSEWOFT][A-Z -]*\)?$|^V", tidy(cell))
+            for cell in cells.dropna().unique()
+        )
+
+    def bearings(self, name: str) -> Floats:
+        """A column's azimuths, and 1 for those that are written as a line, such as N30W."""
+        if (cells := self.rows.table[name]).dtype.kind == "O":
+            return each_cell(cells, self.compass.bearing)
+        return np.array([self.rows.parse(name)[0], np.zeros(len(cells))])
+
+    def filled(self, name: str) -> Mask:
+        return each_cell(self.rows.table[name], lambda text: [bool(text.strip("-"))])[0] > 0
+
+    def holds(self, name: str, read: Callable[[str], float]) -> bool:
+        return mostly(math.isfinite(read(cell)) for cell in self.texts.get(name, ()))
+
+    def holds_senses(self, name: str) -> bool:
+        senses = Senses(self.texts.get(name, ()))
+        return self.holds(name, lambda cell: senses.read(cell)[0])
+
+    def in_words(self, name: str) -> bool:
+        return mostly(len(cell) > 3 for cell in self.texts.get(name, ()))
+
+
+def find_fault_columns(standard: Standardizer) -> FaultColumns | None:
+    """The roles of the first plane under their plain names; None if there is no plane."""
+    rows = standard.rows
+    _split_joined(standard)
+    roles = dict(standard.roles)
+    for role in ("strike", "dip_direction", "dip", "rake"):
+        if role not in roles and f"{role}1" in roles:
+            roles[role] = roles[f"{role}1"]
+    if "dip" not in roles or not roles.keys() & {"strike", "dip_direction"}:
+        return None
+    texts = {name: _sample(cells) for name, cells in rows.table.items() if cells.dtype.kind == "O"}
+    compass = Compass.of(cell for cells in texts.values() for cell in cells)
+    found = FaultColumns(rows, roles, texts, compass)  # type: ignore[arg-type]
+    if "rake" in roles and found.holds_senses(roles["rake"].name):  # it is called "slip"
+        standard.roles.pop(roles.pop("rake").role)
+    if "plunge" in roles and "trend" not in roles and "azimuth" in roles:
+        roles["trend"] = roles["azimuth"]
+    if "trend" not in roles and {"dip_direction2", "dip2"} <= roles.keys() and "rake" not in roles:
+        roles["trend"] = replace(roles["dip_direction2"], role="trend")
+        roles["plunge"] = replace(roles["dip2"], role="plunge")
+    # A column that the user has renamed to something of their own is not to be looked at.
+    free = [
+        name for name in rows.table if name in standard.roles_of or name not in standard.renamed
+    ]
+    _place_sides(found, [name for name in free if standard.roles_of.get(name) not in _NEVER_SIDES])
+    _place_sense(found, [name for name in free if standard.roles_of.get(name) not in _NEVER_SENSES])
+    _find_conventions(found, free)
+    return found
+
+
+def _sample(cells: pd.Series) -> list[str]:
+    first = cells.iloc[:_SAMPLE].dropna()
+    texts = map(tidy, first if len(first) else cells.dropna().iloc[:_SAMPLE])
+    return [text[:60] for text in texts if text.strip("-")]
+
+
+def _split_joined(standard: Standardizer) -> None:
+    """Give each angle of ``048/62S`` or ``20→135`` a column, unless the table has one for it."""
+    rows, roles = standard.rows, standard.roles
+    for role in filter(roles.__contains__, [*_JOINED, "plane", "striation"]):
+        name = roles[role].name
+        pieces = [parts(text) for text in _sample(rows.table[name])]
+        if role == "striation" and "pitch" not in roles and _have_sides(pieces, 1):
+            roles["pitch"] = replace(roles[role], role="pitch")
+        rival = {"plane": {"dip", "dip1"}, "striation": {"pitch", "trend"}}.get(role, set())
+        if roles.keys() & rival or not mostly(_are_angles(piece) for piece in pieces):
+            continue
+        angles = _JOINED.get(role) or _order(rows, roles[role], pieces)
+        if roles.keys() & {*angles, *(f"{angle}1" for angle in angles)}:
+            continue
+        cells = [parts(str(cell)) for cell in rows.table[name].to_numpy(object, na_value="")]
+        whole = [row if len(row) == len(angles) else [" ".join(row)] * len(angles) for row in cells]
+        at = list(rows.table).index(name)
+        for step, angle in enumerate(angles):
+            roles[angle] = Column(angle, f"the {angle.replace('_', ' ')} in {name}")
+            rows.table.insert(at + step, roles[angle].name, [row[step] for row in whole])
+        del rows.table[name]
+        standard.roles_of |= {roles[angle].name: angle for angle in angles}
+
+
+def _are_angles(pieces: list[str]) -> bool:
+    return 1 < len(pieces) < 4 and all(re.search(r"\d|^[NE]-?[SWO]$|^V", part) for part in pieces)
+
+
+def _have_sides(cells: list[list[str]], count: int) -> bool:
+    return mostly(len(row) == count and bool(re.search(r"\d.*[NSEWO]", row[-1])) for row in cells)
+
+
+def _order(rows: Rows, column: Column, cells: list[list[str]]) -> tuple[str, ...]:
+    """What the angles are in a column whose name does not say, if they show it themselves."""
+    if column.role == "plane":
+        if mostly(len(row) == 3 for row in cells):
+            return _JOINED["strike_dip_rake"]
+        if _have_sides(cells, 2):
+            return _JOINED["strike_dip"]
+        choices = "'strike/dip', or 'dip_direction/dip' or 'dip/dip_direction'"
+    else:
+        round_about = [
+            any(re.match(r"[NS]|\d{3}|9[1-9]", row[at]) for row in cells if len(row) == 2)
+            for at in (0, 1)
+        ]
+        if round_about[0] != round_about[1]:
+            return _JOINED["trend_plunge" if round_about[0] else "plunge_trend"]
+        choices = "'trend/plunge', or 'plunge/trend'"
+    first, _, others = choices.partition(",")
+    raise ValueError(
+        f"{rows.name}: {column.name!r} holds {'/'.join(cells[0])}, and does not say which angle is "
+        f"which. Pass columns={{{column.name!r}: {first}}},{others}"
+    )
+
+
+def _place_sides(found: FaultColumns, names: Iterable[str]) -> None:
+    """Give each column of compass points to the dip or the pitch, by its name or its place."""
+    roles, order = found.roles, list(found.rows.table)
+    owners = {roles[role].name: _SIDE_OF[role] for role in _SIDE_OF if role in roles}
+    chosen = {roles[role].name for role in ("dip_quadrant", "pitch_end") if role in roles}
+    for name in (name for name in names if name not in chosen and name not in owners):
+        if not found.holds(name, found.compass.point):
+            if "dip_quadrant" not in roles and _is_dip_direction(found, name):
+                roles["dip_quadrant"] = Column("dip_quadrant", name)
+            continue
+        if "strike" in roles and name == getattr(roles.get("dip_direction"), "name", None):
+            del roles["dip_direction"]
+        before = order[: order.index(name)]
+        named = [role for role, words in _NAMES_OF.items() if words.search(name)]
+        role = next((owners[other] for other in before[::-1] if other in owners), "dip_quadrant")
+        role = named[0] if named and role and named[0] not in roles else role
+        plain = bool(named or _OF_EITHER.search(name))
+        follows = bool(
+            before and before[-1] in owners and roles.keys() & {"pitch", "trend", "sense"}
+        )
+        if role and role not in roles and (plain or follows):
+            roles[role] = Column(role, name)
+            if not plain:
+                found.rows.notes.append(f"{name!r} was read as the {role.replace('_', ' ')}")
+        elif plain or not found.in_words(name):
+            found.unused.append(name)
+
+
+def _is_dip_direction(found: FaultColumns, name: str) -> bool:
+    """Whether a column of numbers lies square to the strike, and so says which side dips."""
+    roles = found.roles
+    is_named = name == getattr(roles.get("dip_direction"), "name", None)
+    if "strike" not in roles or not (is_named or _ANY_AZIMUTH.fullmatch(name)):
+        return False
+    if name == getattr(roles.get("trend"), "name", None):
+        return False
+    with np.errstate(invalid="ignore"):
+        strikes = found.bearings(roles["strike"].name)[0]
+        apart = (found.rows.parse(name, DEGREE_SIGN)[0] - strikes) % 360
+        square = np.abs(apart % 180 - 90) < 15
+    # Where the right-hand rule holds throughout, the column only repeats the strike.
+    tells = (square & (apart > 180)).any() or "rake" not in roles or "sense" in roles
+    return bool(tells and np.count_nonzero(square) > (0.5 if is_named else 0.9) * len(square))
+
+
+def _place_sense(found: FaultColumns, names: Iterable[str]) -> None:
+    """The column of senses, under a name for that or else under any."""
+    roles = found.roles
+    for role in ("sense_down", "sense_up"):
+        if role in roles:
+            roles["sense"] = roles[role]
+            return
+    sides = {roles[role].name for role in ("dip_quadrant", "pitch_end") if role in roles}
+    holding = [
+        name
+        for name in names
+        if name not in sides and "qual" not in name.lower() and found.holds_senses(name)
+    ]
+    if "sense" in roles:
+        named = [roles["sense"], *roles["sense"].others]
+        roles["sense"] = next((one for one in named if one.name in holding), named[0])
+        if (
+            "trend" in roles
+            and roles["trend"].name.lower() == "lazi"
+            and roles["sense"].name not in holding
+        ):
+            roles["sense"] = replace(roles["sense"], role="sense_down")  # APSG's
+        if roles["sense"].name in holding or not holding or roles["sense"].rank[1] < 1:
+            return
+    if holding:
+        best = max(holding, key=lambda name: (found.in_words(name), name not in found.unused))
+        roles["sense"] = Column("kind", best)
+
+
+def _find_conventions(found: FaultColumns, names: Iterable[str]) -> None:
+    """Columns and brackets that say in words how the angles were measured."""
+    for name in filter(_CONVENTION.search, names):
+        cells = found.texts.get(name, ["?"])
+        if not all(re.search(r"RHR|RIGHT|AKI|DEG|^(?:Y|YES|TRUE)$", cell) for cell in cells):
+            found.unused.append(name)
+    for column in filter(None, map(found.roles.get, ("strike", "rake"))):
+        if said := _OTHER_RULE.search(column.unit):
+            if said[0].lower() == "pitch" and "pitch" not in found.roles:
+                found.roles["pitch"] = replace(found.roles.pop("rake"), role="pitch")
+            elif "dip_quadrant" not in found.roles and not found.has_letters("dip"):
+                found.rows.notes.append(
+                    f"{column.name!r} was read by the right-hand rule, whatever its brackets say"
+                )
