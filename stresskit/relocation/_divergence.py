@@ -4,7 +4,6 @@ Damping acts on scaled unknowns, so it cannot hold one that the data barely feel
 of an event at the surface. hypoDD's full steps are tried first, so that results agree with its own.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -50,12 +49,13 @@ class WatchedCluster(Cluster):
 
     def _solve(self, normal: NormalEquations, settings: IterationSet) -> tuple[Step, float]:
         step, damping = super()._solve(normal, settings)
-        self._leapt |= self._too_long(step)
+        self._leapt |= ~(self._excess(step) <= 1)
         self._last = normal._replace(shared=np.zeros(0)), step
         return step, damping
 
-    def _too_long(self, step: Step) -> Mask:
-        return ~(np.square(step.change[:, :3]).sum(axis=1) <= (_LONGEST_STEP * self._reach) ** 2)
+    def _excess(self, step: Step) -> Floats:
+        """Each event's step as a multiple of the longest that is allowed."""
+        return np.linalg.norm(step.change[:, :3], axis=1) / (_LONGEST_STEP * self._reach)
 
     def _misfit(self, places: Floats, delay: Floats) -> float:
         """With the present weights, and rays traced afresh."""
@@ -108,15 +108,15 @@ class WatchedCluster(Cluster):
             ray = ends.take(self.live)
             weight += np.bincount(ray, squares, rays)
             misfit += np.bincount(ray, weighted, rays)
-        total, count, misfit = (
+        total, count, own_misfit = (
             np.bincount(self._ray_event, each)[kept] for each in (weight, weight > 0, misfit)
         )
-        least = max(misfit.sum() / total.sum(), self._least_noise() ** 2)
+        least = max(own_misfit.sum() / total.sum(), self._least_noise() ** 2)
         # A difference has twice the variance of one time.
-        variance = np.maximum(misfit / total, least) / 2
+        variance = np.maximum(own_misfit / total, least) / 2
         free = self.problem.free[self.events[kept]]
         blocks = own[kept] * (count / total)[:, None, None]
-        blocks = blocks * free[:, :, None] * free[:, None, :] + 1e-12 * np.eye(4)
+        blocks = blocks * free[:, :, None] * free[:, None, :] + 1e-9 * np.eye(4)
         covariance = np.linalg.inv(blocks) * free[:, :, None] * free[:, None, :]
         return np.sqrt(variance * np.linalg.eigvalsh(covariance[:, :3, :3])[:, -1].clip(0))
 
@@ -178,25 +178,25 @@ class CautiousCluster(WatchedCluster):
         best, least = np.zeros_like(normal.right), normal.misfit
         for ridge in _RIDGES:
             stiffer = normal._replace(own=normal.own + ridge * stiffness)
-            change, misfit = self._try(stiffer, settings)
+            change, misfit, cut_short = self._try(stiffer, settings)
             if misfit < least:
                 best, least = change, misfit
-            elif least < normal.misfit:
+            elif least < normal.misfit and not cut_short:
                 break
         return best, least
 
-    def _try(self, normal: NormalEquations, settings: IterationSet) -> tuple[Floats, float]:
-        """A step and the misfit after it, which is infinite if the step is too long."""
+    def _try(self, normal: NormalEquations, settings: IterationSet) -> tuple[Floats, float, bool]:
+        """A step, the misfit after it, and whether it had to be cut short."""
         free = self.problem.free[self.events]
         rises = np.zeros(len(free))
         while True:
             step, _ = self._full_step(normal, settings, free)
-            if self._too_long(step).any():
-                return step.change, math.inf
+            excess = max(float(self._excess(step).max()), 1.0)
+            step.change[:] /= excess
             if not (in_air := self._in_air(step)).any():
                 break
             rises[in_air], free[in_air, 2] = step.change[in_air, 2], False
         places = self.places + step.change[:, :3] / km_per_unit(self.places)
         misfit = self._misfit(places, self.delay + step.change[:, 3])
         step.change[:, 2] += rises  # by which `iterate` knows the air quakes
-        return step.change, misfit
+        return step.change, misfit, excess > 1

@@ -126,7 +126,11 @@ def _check_divergence(problem: Problem, solution: Solution) -> None:
     kept, runaway = solution.event_fate == Fate.KEPT, solution.event_fate == Fate.DIVERGED
     doubtful, names = solution.poorly_determined, problem.events.names
     again = np.isin(solution.cluster, solution.shortened)
-    failed, total = int((runaway | (doubtful & again)).sum()), int((kept | runaway).sum())
+    cut_off = np.isin(solution.event_fate, [Fate.SEPARATION, Fate.RESIDUAL]) & (
+        solution.lost_in > 0
+    )
+    failed = int((again & (runaway | cut_off | doubtful)).sum())
+    total = int((kept | runaway | cut_off).sum())
     if 2 * failed > total:
         raise DivergenceError(
             f"The relocation diverged: even in short steps, {failed:,} of {total:,} events ran "

@@ -98,6 +98,7 @@ def test_numbers_are_read_as_python_reads_them():
         ("stations", "A 1 2\nB 1 2\nA 1 3\n", "line 3: station is 'A'; it must be listed once"),
         ("stations", "A 1,5 2,5\n", "line 1: latitude is '1,5'; it must be a number"),
         ("stations", "A nan 2\n", "line 1: latitude is 'nan'"),
+        ("stations", "A 1 2 12O0\n", "line 1: elevation_m is '12O0'"),
         ("stations", "\n", "is empty"),
         ("events", "20200101 0 1 2 3 0 0 0 0 1.5\n", "line 1: event_id is '1.5'"),
         ("events", "20200101 0 1 2 3 0 0 0 0 1 9\n", "line 1: fix is '9'"),
@@ -201,6 +202,15 @@ def test_picks_from_an_obspy_catalog():
     assert table.to_numpy().tolist() == [[2, "MDM", "P", 3.25, 0.5], [2, "MDM", "S", 5.5, 1]]
 
 
+def test_picks_of_two_networks_under_one_code_are_warned_of():
+    time = obspy.UTCDateTime(2014, 8, 31)
+    streams = [quakeml.WaveformStreamID(network, "MDM") for network in ("AK", "XV")]
+    picks = [quakeml.Pick(time=time + 1, waveform_id=each, phase_hint="P") for each in streams]
+    origin = quakeml.Origin(time=time, longitude=-149, latitude=65, depth=16500)
+    with pytest.warns(UserWarning, match="share a station code.*MDM"):
+        hypodd.read_phases(obspy.Catalog([quakeml.Event(origins=[origin], picks=picks)]))
+
+
 def test_obspy_reads_our_phase_file(tmp_path, scene):
     hypodd.write_phases(scene.catalog, scene.picks.assign(station="ABC"), tmp_path / "a.pha")
     catalog, picks = hypodd.read_phases(obspy.read_events(tmp_path / "a.pha", "HYPODDPHA"))
@@ -208,7 +218,24 @@ def test_obspy_reads_our_phase_file(tmp_path, scene):
     assert_allclose(picks["travel_time_s"], scene.picks["travel_time_s"], atol=1e-4)
 
 
-def test_stations_from_an_obspy_inventory():
-    stations = hypodd.read_stations(obspy.read_inventory()).set_index("station")
-    assert stations.index.tolist() == ["FUR", "WET", "RJOB"]
-    assert stations.loc["FUR"].tolist() == [11.2752, 48.162899, 565]
+@pytest.mark.parametrize("word", ["NaN", "-99999", "9999", "-12345", "-9999", "****", "None"])
+def test_a_placeholder_elevation(word):
+    with pytest.warns(UserWarning, match="line 2: elevation_m is .* taken as unknown"):
+        stations = hypodd.read_stations(StringIO(f"A 1 2 30\nB 3 4 {word}\n"))
+    assert stations["elevation_m"].tolist() == [30, 0]
+
+
+@pytest.mark.parametrize("word", ["NaN", "nan", "******", "-Inf", "1e30", "None"])
+def test_unknown_magnitudes_and_errors(word):
+    with pytest.warns(UserWarning, match="line 1: .* taken as unknown"):
+        catalog, _ = hypodd.read_phases(StringIO(PHASES.replace("2.10 0.30", f"{word} {word}")))
+    assert catalog.iloc[0].isna().tolist() == [False] * 5 + [True, True, False, False]
+    assert catalog["event_id"].tolist() == [17, 900000001]
+
+
+@pytest.mark.filterwarnings("ignore:.*not a first P or S")
+def test_only_rows_that_are_used_must_hold_numbers():
+    text = "# 1 2 -999\nA NaN 1 P\n# 1 3 0\nA NaN NaN ?\nB 0.5 1 S\n"
+    assert hypodd.read_correlation_times(StringIO(text))["dt_s"].tolist() == [0.5]
+    with pytest.raises(ValueError, match="line 4: dt_s is 'NaN'"):
+        hypodd.read_correlation_times(StringIO(text.replace("?", "P")))

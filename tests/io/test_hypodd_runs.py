@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -81,14 +82,104 @@ def run(text=VERSION_2, *changes):
     return hypodd.run_hypodd("hypoDD.inp")
 
 
-def test_files_with_longer_names_than_hypodd_holds_still_run(folder):
+def test_longer_ids_and_names_than_hypodd_holds_keep_their_own_columns(folder):
+    outputs = ["loc", "reloc", "reloc.001.001", "sta", "res", "src"]
+    names = ["event.dat", "event.sel", "station.sel", "dt.ct", *(f"out.{each}" for each in outputs)]
     run()
-    short = columns("out.reloc")
-    for name in ["picks.pha", "station.dat", "dt.cc"]:
-        Path(name).write_text(Path(name).read_text().replace("NW.", "LONG_NAME."))
+    short = {name: Path(name).read_text().split() for name in names}
+    for name, ids in (
+        ("picks.pha", r"(?m)(?<= )(\d+)$"),
+        ("dt.cc", r"(?<= )(\d+)(?= )"),
+        ("station.dat", "(?!)()"),
+    ):
+        text = re.sub(ids, r"9876543210987\1", Path(name).read_text())
+        Path(name).write_text(text.replace("NW.", "A_VERY_LONG_NAME."))
     hypodd.run_ph2dt("ph2dt.inp")
+    assert run().catalog["event_id"].max() == 987654321098720
+    for name in names:
+        text = Path(name).read_text().replace("A_VERY_LONG_NAME.", "NW.")
+        assert text.replace("9876543210987", "").split() == short[name]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "remark"),
+    [
+        ("2 2 0 2", "0 2 0 2", "line 15: ISTART is 0"),
+        ("2 2 0 2", "2 2 0 3\n0 -9 -9 -9 -9 -9 -9 -9 -9 0", "line 16: NITER is 0"),
+        ("0 8 -999 -999 -999", "0 8", "line 14: of MINDS"),
+        (MODEL_LINES, "0\n4 1.73\n0 0 3 3\n0 4.5 5 6\n", "line 20: a layer top is given twice"),
+        (MODEL_LINES, "1\n0 3 3\n4.5 4.5 6\n1.73 2*1.73\n", "line 19: a layer top is given twice"),
+        ("-9\n0\n", "-9\n-999\n", "line 22: CID is -999"),
+        ("-9\n0\n", "-9\n0\nEnd of file\n", "line 23: 'End of file' is taken as a comment"),
+        ("out.res\nout.src", "/dev/null\nout.reloc", "line 12: out.reloc is the name of another"),
+    ],
+)
+def test_harmless_quirks_of_a_control_file_change_nothing(folder, old, new, remark):
+    expected = run().catalog
+    with pytest.warns(UserWarning, match=remark):
+        pd.testing.assert_frame_equal(run(VERSION_2, old, new).catalog, expected)
+    assert remark in Path("hypoDD.log").read_text()
+    assert columns("out.reloc").shape == (20, 24)
+
+
+@pytest.mark.parametrize(("blank", "idat", "used"), [("dt.cc", 2, "catalog"), ("dt.ct", 1, "corr")])
+def test_both_kinds_are_asked_for_but_one_is_named(folder, blank, idat, used):
+    expected = run(VERSION_2, "3 3 200", f"{idat} 3 200").catalog
+    with pytest.warns(UserWarning, match=f"only the {used}"):
+        pd.testing.assert_frame_equal(run(VERSION_2, blank, "").catalog, expected)
+
+
+def test_vp_vs_does_not_matter_without_s_times(folder):
+    expected = run(VERSION_2, "3 3 200", "3 1 200").catalog
+    with pytest.warns(UserWarning, match="no S times are used"):
+        result = run(VERSION_2, "3 3 200", "3 1 200", "1.73 1.73", "0 0")
+    pd.testing.assert_frame_equal(result.catalog, expected)
+    with pytest.raises(ValueError, match="vp_vs is"):
+        run(VERSION_2, "1.73 1.73", "0 0")
+
+
+@pytest.mark.parametrize(
+    "extra",
+    ["{name} 14 25 0", "IDLE 51 180 0\nIDLE 51.1 180 0", "IDLE NaN 999", "code lat lon", "END"],
+)
+def test_faults_in_stations_that_take_no_part(folder, scene, extra):
+    expected = run(VERSION_2, "station.sel", "station.dat").catalog
+    name, stations = scene.stations["station"][0], Path("station.dat").read_text()
+    Path("station.dat").write_text(f"{extra.format(name=name)}\n{stations}")
+    for step in lambda: hypodd.run_ph2dt("ph2dt.inp"), lambda: run(VERSION_2, "n.sel", "n.dat"):
+        with pytest.warns(UserWarning, match="station.dat, line .*left out"):
+            result = step()
+    pd.testing.assert_frame_equal(result.catalog, expected)
+
+
+@pytest.mark.parametrize(("place", "cause"), [("51.1 180", "listed once"), ("NaN 180", "a number")])
+def test_faults_in_stations_that_take_part(folder, scene, place, cause):
+    with Path("station.dat").open("a") as file:
+        file.write(f"{scene.stations['station'][0]} {place} 0\n")
+    for step in lambda: hypodd.run_ph2dt("ph2dt.inp"), lambda: run(VERSION_2, "n.sel", "n.dat"):
+        with pytest.raises(ValueError, match=f"station.dat, line 11: .*{cause}"):
+            step()
+
+
+def test_an_impossible_date_and_an_extra_column_move_no_event(folder):
+    expected = run().catalog.drop(columns="time")
+    first, rest = Path("event.sel").read_text().split("\n", 1)
+    Path("event.sel").write_text(f"20010230{first[8:]} ML\n{rest}")
+    with pytest.warns(UserWarning, match="2001-02-30 .* carried over|fix is 'ML'"):
+        catalog = run().catalog
+    assert str(catalog["time"][0].date()) == "2001-03-02"
+    pd.testing.assert_frame_equal(catalog.drop(columns="time"), expected)
+
+
+def test_a_run_that_diverges_fails_and_leaves_earlier_files_whole(folder, scene, capsys):
     run()
-    pd.testing.assert_frame_equal(columns("out.reloc"), short)
+    times = scene.correlation_times
+    hypodd.write_correlation_times(times.assign(dt_s=1000 * times["dt_s"]), "dt.cc")
+    Path("hypoDD.inp").write_text(VERSION_2.replace("3 3 200", "1 3 200"))
+    before = contents(folder)
+    assert main(["hypodd", "hypoDD.inp"]) == 1
+    assert "hypoDD.inp: The relocation diverged" in capsys.readouterr().err
+    assert contents(folder) == before
 
 
 def test_simulated_events_come_back_through_the_command_line(folder, scene, capsys):
@@ -204,7 +295,7 @@ def test_names_count_from_the_working_folder_or_the_control_files(folder, monkey
         ("1.73 1.73 -9\n0\n", "", "line 20: the file ends before the ratios"),
         ("dt.ct", "missing.ct", "line 4: there is no file .*missing.ct"),
         ("dt.cc\ndt.ct", "\n", "line 3: IDAT asks for correlation times"),
-        ("3 0.01 0.005 -9 -9 1 0.5 -9 -9 5 picks lead\n4", "0 1 1 -9 -9 1 1 -9 -9 5\n0", "line 16: NITER is 0 in"),
+        ("2 2 0 2\n3", "2 2 0 1\n0", "line 16: NITER is 0 in every set"),
         ("out.res", "nowhere/out.res", "line 11: there is no folder"),
         ("out.sta", "station.sel", "line 10: writing station.sel would overwrite an input"),
         ("0 8 -999", "0 800 -999", "line 14: No event selected: .*too few links: 20"),
@@ -335,8 +426,11 @@ def test_every_column_of_haywards_files(real_case):
 
 def test_puna_matches_hypodd(real_case):
     theirs = hypodd.read_locations(real_case("puna") / "hypodd_puna_v5.reloc")
-    result = hypodd.run_hypodd("hypoDD.inp")
+    with pytest.warns(UserWarning, match="poorly determined"):
+        result = hypodd.run_hypodd("hypoDD.inp")
     ours = hypodd.read_locations("hypodd_puna_v5.reloc")
+    listed = Path("hypoDD.log").read_text().split("Poorly determined events:")[1].split()
+    assert len(listed) == result.catalog["poorly_determined"].sum() < 0.05 * len(ours)
     assert len(ours) == pytest.approx(len(theirs), rel=0.02)
     assert dd.compare_locations(ours, theirs)["distance_m"].median() <= 100
     assert len(result.lost) == 2493 - len(ours)

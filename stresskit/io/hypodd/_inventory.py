@@ -34,7 +34,7 @@ def stations_from_obspy(inventory: Any, time: Any) -> pd.DataFrame:
     if not hasattr(inventory, "networks"):
         raise ValueError(f"Stations come from an ObsPy Inventory, not {type(inventory).__name__}")
     times = None if time is None else _seconds(time)
-    found = defaultdict(list)
+    found: dict[str, list[_Sensor]] = defaultdict(list)
     for network in inventory:
         for station in network:
             found[station.code] += _sensors(station, times)
@@ -90,12 +90,11 @@ def _sensors(station: Any, times: Floats | None) -> list[_Sensor]:
     for channel in channels:
         depth = float(channel.depth) if 0 <= (channel.depth or -1) < _DEEPEST_M else 0.0
         elevation = float(channel.elevation)
-        # StationXML asks for the sensor's own elevation, but many networks give the ground's.
-        lowered = abs(elevation - site[2]) < depth / 2
-        if lowered:
-            elevation -= depth
-        elif abs(elevation) > _DEEPEST_M or elevation == 0:  # a placeholder
+        if abs(elevation) > _DEEPEST_M or elevation == 0:  # a placeholder
             elevation = site[2] - depth
+        # StationXML asks for the sensor's own elevation, but many networks give the ground's.
+        if lowered := abs(elevation - site[2]) < depth / 2:
+            elevation -= depth
         across = float(channel.longitude), float(channel.latitude)
         place = (*(across if any(across) else site[:2]), elevation)
         rank, epoch = _INSTRUMENT_RANK[channel.code[1]], _epoch(times, station, channel)
