@@ -1,6 +1,7 @@
 """Filtered windows around picks, all at one sampling rate."""
 
 import math
+import warnings
 from collections import Counter, defaultdict
 from functools import lru_cache
 from typing import Any
@@ -14,16 +15,20 @@ from .._progress import progress
 from .._threads import blocks
 from .._times import seconds_column
 from .._types import Floats
-from ._traces import Component, Piece, index_stream, mend
+from ._traces import Channel, Piece, index_stream, mend
 from ._windows import FEWEST_SAMPLES, Windows
 
 Pair = tuple[float, float]
-Source = tuple[Component, Piece]
+Source = tuple[Channel, Piece]
+Sources = list[Source | None]
+
+NO_TRACE = "no trace"
 
 _FILTER_POLES = 4
 # The filter rings for about this many of its longest periods, and the spline for these samples.
 _MARGIN_PERIODS, _MARGIN_SAMPLES = 3, 24
 _BATCH_SAMPLES = 500_000
+_ACCELEROMETERS = "NG"  # the second letter of a channel's code
 
 
 def cut_windows(
@@ -40,53 +45,115 @@ def cut_windows(
     Each is interpolated so that it starts exactly ``window_s[0]`` after its pick, at
     `sampling_rate_hz`: by default the commonest rate. `component` is the channel code's last
     letter. The filter has zero phase; `band_hz` of None leaves it out. The stream is not changed.
+
+    A station's windows come from the channel that recorded most of its picks. Where that one is
+    missing or unusable another stands in, with a warning, and ``trace_id`` says which.
     """
     require_columns(picks, ["station", "time"], "table of picks")
     if not isinstance(component, str) or len(component) > 1:
         raise ValueError(f"component is {component!r}; it must be one letter, such as 'Z'")
     cutter = Cutter(index_stream(stream), window_s, band_hz)
     times = seconds_column(picks)
-    sources = cutter.sources(picks["station"], times, component.upper())
+    stations = picks["station"].astype(str).to_numpy()
+    choices: list[Sources] = [[None] * len(picks)]  # each pick's first channel, its second, ...
+    for station, rows in picks.groupby(stations).indices.items():
+        sensors = cutter.sensors(str(station), times[rows], component.upper())
+        for row, *sources in zip(
+            rows, *(each for sensor in sensors for each in sensor), strict=True
+        ):
+            for rank, source in enumerate(filter(None, sources)):
+                if rank == len(choices):
+                    choices.append([None] * len(picks))
+                choices[rank][row] = source
     if sampling_rate_hz is None:
-        sampling_rate_hz = cutter.commonest_rate(sources)
+        sampling_rate_hz = cutter.commonest_rate(choices[0])
     if sampling_rate_hz is None:
-        raise ValueError(cutter.why_nothing(picks["station"], sources, component))
-    windows = cutter.cut(sources, times, sampling_rate_hz)
-    channels = [source[1].id if source else "" for source in sources]
-    described = picks.assign(trace_id=channels)
+        raise ValueError(cutter.why_nothing(stations, choices[0], component))
+    windows = cutter.cut(choices[0], times, sampling_rate_hz)
+    ids = np.array([source[1].id if source else "" for source in choices[0]], object)
+    for sources in choices[1:]:
+        rows = np.flatnonzero(~windows.usable)
+        others = cutter.cut([sources[row] for row in rows], times[rows], sampling_rate_hz)
+        rows = rows[others.usable]
+        windows.data[rows], windows.reason[rows] = others.data[others.usable], ""
+        ids[rows] = [source[1].id for row in rows if (source := sources[row])]
+    warn_of_networks(cutter.namesakes)
+    _warn_if_mixed(stations[windows.usable], ids[windows.usable])
+    described = picks.assign(trace_id=ids.tolist())
     return Windows(windows.data, windows.reason, described, float(sampling_rate_hz), cutter.start)
+
+
+def warn_of_networks(namesakes: dict[str, list[str]]) -> None:
+    if shown := [f"{name} in {' and '.join(each)}" for name, each in namesakes.items()]:
+        warnings.warn(
+            f"Networks share a station code ({'; '.join(shown[:5])}), and the one that recorded "
+            "most picks is preferred. To choose, write the picks' station as NET.STA.",
+            stacklevel=3,
+        )
+
+
+def _warn_if_mixed(stations: Any, ids: Any) -> None:
+    by_station = pd.Series(ids).groupby(stations).unique()
+    if mixed := [" with ".join(sorted(names)) for names in by_station if len(names) > 1]:
+        warnings.warn(
+            f"A station's windows come from different sensors ({'; '.join(mixed[:5])}), and lags "
+            "between those are biased. The column trace_id of the picks tells them apart.",
+            stacklevel=3,
+        )
 
 
 class Cutter:
     """Cuts windows of one length and band from an indexed stream."""
 
     def __init__(
-        self, index: dict[tuple[str, str], Component], window_s: Pair, band_hz: Pair | None
+        self, index: dict[tuple[str, str], list[Channel]], window_s: Pair, band_hz: Pair | None
     ) -> None:
         self.index = index
         self.start, self.end = _rising_pair("window_s", window_s, -math.inf)
         self.band = None if band_hz is None else _rising_pair("band_hz", band_hz, 1e-4)
         self.too_slow_hz = 2 * self.band[1] if self.band else 0.0
+        self.namesakes: dict[str, list[str]] = {}
 
-    def sources(self, stations: Any, times: Floats, component: str) -> list[Source | None]:
-        def find(station: Any, time: float) -> Source | None:
-            traces = self.index.get((str(station).strip(), component))
-            piece = traces and traces.best(time + self.start, time + self.end, self.too_slow_hz)
-            return (traces, piece) if traces and piece else None
+    def sensors(self, station: str, times: Floats, letters: str) -> list[list[Sources]]:
+        """For each sensor that recorded any of the times, best first: each component's traces."""
+        found, channels = defaultdict(list), {}
+        for letter in dict.fromkeys(letters) or [""]:
+            for channel in self.index.get((station.strip(), letter), []):
+                pieces = (
+                    channel.best(t + self.start, t + self.end, self.too_slow_hz) for t in times
+                )
+                if any(sources := [(channel, piece) if piece else None for piece in pieces]):
+                    found[channel.sensor].append(sources)
+                    channels[channel.sensor] = channel
 
-        return list(map(find, stations, times))
+        def demerit(sensor: str) -> tuple[int, bool, str]:
+            recorded = max(sum(not self.fault(each) for each in one) for one in found[sensor])
+            return -recorded, sensor[-1] in _ACCELEROMETERS, sensor
+
+        order = sorted(found, key=demerit)
+        if len(networks := {channel.network for channel in channels.values()}) > 1:
+            self.namesakes[station] = sorted(networks)
+            # Another network's station may stand elsewhere, so it never stands in for the first.
+            owner: dict[int, str] = {}
+            for sensor in order:
+                network = channels[sensor].network
+                for sources in found[sensor]:
+                    for row, source in enumerate(sources):
+                        if source and owner.setdefault(row, network) != network:
+                            sources[row] = None
+        return [found[sensor] for sensor in order]
 
     def fault(self, source: Source | None) -> str:
         if source is None:
-            return "no trace"
+            return NO_TRACE
         return "sampled too slowly" if source[1].rate <= self.too_slow_hz else ""
 
-    def commonest_rate(self, sources: list[Source | None]) -> float | None:
+    def commonest_rate(self, sources: Sources) -> float | None:
         rates = Counter(source[1].rate for source in sources if source)
         usable = [(count, rate) for rate, count in rates.items() if rate > self.too_slow_hz]
         return max(usable)[1] if usable else None
 
-    def why_nothing(self, stations: Any, sources: list[Source | None], components: str) -> str:
+    def why_nothing(self, stations: Any, sources: Sources, components: str) -> str:
         if not sources:
             return "There are no picks"
         if any(sources):
@@ -103,7 +170,7 @@ class Cutter:
             f"({', '.join(picked[:8])}); it holds {', '.join(held[:8]) or 'nothing'}"
         )
 
-    def cut(self, sources: list[Source | None], times: Floats, rate: float) -> Windows:
+    def cut(self, sources: Sources, times: Floats, rate: float) -> Windows:
         rate = check_number("sampling_rate_hz", rate, 0)
         if rate <= self.too_slow_hz:
             raise ValueError(

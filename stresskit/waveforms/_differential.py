@@ -15,15 +15,13 @@ from .._executor import Executor
 from .._progress import progress
 from .._times import seconds_column
 from .._types import Indices
-from ._correlate import CorrelatedPairs, correlate_all, correlate_pairs
-from ._cut import Cutter, Pair, Source
+from ._cut import Cutter, Pair, warn_of_networks
+from ._sensors import NO_CHANNEL, Tally
 from ._traces import index_stream
-from ._windows import Windows, counts_in_words
+from ._windows import counts_in_words
 
 _PHASES = ("P", "S")
-_HORIZONTALS = "NE12RT"
-# A parabola finds the peak to 0.02 samples if the shortest period has this many.
-_SAMPLES_A_PERIOD = 6
+_COMPONENTS = {"P": ["Z"], "S": ["NE12RT", "Z"]}
 _LINK = ["first", "second", "station", "phase"]
 
 
@@ -33,8 +31,9 @@ class DifferentialTimes(Displayed):
 
     Its columns are ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the first
     event's travel time minus the second's), ``weight`` (the square of the ``coefficient``),
-    ``correction_s`` (what the waveforms added to the picks' difference) and ``component``.
-    Windows and pairs are counted once for each component.
+    ``correction_s`` (what the waveforms added to the picks' difference), ``component`` and
+    ``trace_id``, the channel that recorded both events. Windows, and pairs that were correlated,
+    are counted once for each channel tried.
     """
 
     table: pd.DataFrame
@@ -83,7 +82,10 @@ def differential_times(
         The most by which the difference of two picks may be wrong; by default half the window.
     components
         Letters to try for each phase, as ``{"P": "Z", "S": "NE"}``; the highest coefficient wins.
-        By default P takes the vertical, and S the horizontals if the station has any.
+        By default P takes the vertical, and S the horizontals or, failing those, the vertical.
+
+    Two events are compared only on one and the same channel. If a station has several sensors,
+    each pair takes the first on which both its windows are usable.
     """
     threshold = check_number("threshold", threshold, 0, 1)
     events, arrivals, skipped_windows = _arrivals(catalog, picks)
@@ -93,35 +95,24 @@ def differential_times(
     shortest = min(cutter.end - cutter.start for cutter in cutters.values())
     if max_lag_s is not None and not 0 < check_number("max_lag_s", max_lag_s) < shortest:
         raise ValueError(f"max_lag_s is {max_lag_s:g}; it must be over 0 and shorter than window_s")
-    parts, skipped_pairs, seen = [], Counter[str](), list[Source | None]()
-    mixed: dict[str, None] = {}
-    groups = list(_groups(arrivals, cutters, components))
-    for group, letter, cutter in progress(groups, "Correlating stations"):
-        times = group["time"].to_numpy()
-        sources = cutter.sources(group["station"], times, letter)
-        seen.append(next(filter(None, sources), None))
-        if (rate := cutter.commonest_rate(sources)) is None:
-            skipped_windows.update(cutter.fault(source) for source in sources)
-            continue
-        rate = max(rate, _SAMPLES_A_PERIOD * cutter.too_slow_hz / 2)
-        windows = cutter.cut(sources, times, rate)
+    tally = Tally(max_lag_s, threshold, executor, skipped_windows)
+    groups = list(_groups(arrivals, components))
+    for group, phase, choices in progress(groups, "Correlating stations"):
         here = (
             None if listed is None else _positions(listed, group["event"].to_numpy(), len(events))
         )
-        found = _correlate(windows, here, max_lag_s and max_lag_s * rate, threshold, executor)
-        skipped_windows.update(found.skipped_windows)
-        skipped_pairs.update(found.skipped_pairs)
-        parts.append(_measurements(group, found, rate).assign(component=letter))
-        mixed |= _mixed_instruments(sources, found)
-    if not parts:
-        raise ValueError(cutters["P"].why_nothing(arrivals["station"], seen, "Z"))
-    if mixed:
+        tally.add(group, here, cutters[phase], choices)
+    if not tally.parts:
+        raise ValueError(cutters["P"].why_nothing(arrivals["station"], tally.seen or [None], "Z"))
+    warn_of_networks(cutters["P"].namesakes | cutters["S"].namesakes)
+    if tally.unmatched:
         warnings.warn(
-            f"Different kinds of instrument were correlated ({'; '.join(list(mixed)[:5])}). Their "
-            "phase responses bias the times: remove the responses, or select one kind.",
+            f"Left out {tally.pairs[NO_CHANNEL]:,} times of events that share no usable channel "
+            f"({'; '.join(list(tally.unmatched)[:5])}), since different sensors give a wrong time. "
+            "If it is one sensor, or the responses are removed, give the traces one id.",
             stacklevel=2,
         )
-    return DifferentialTimes(_best(parts, events), dict(+skipped_windows), dict(skipped_pairs))
+    return DifferentialTimes(_best(tally.parts, events), dict(+tally.windows), dict(+tally.pairs))
 
 
 def _arrivals(
@@ -176,21 +167,17 @@ def _windows(window_s: Any) -> Iterator[tuple[str, Pair]]:
 
 
 def _groups(
-    arrivals: pd.DataFrame, cutters: dict[str, Cutter], components: Mapping[str, str] | None
-) -> Iterator[tuple[pd.DataFrame, str, Cutter]]:
-    """The picks of each station and phase, with each component on which to correlate them."""
+    arrivals: pd.DataFrame, components: Mapping[str, str] | None
+) -> Iterator[tuple[pd.DataFrame, str, list[str]]]:
+    """The picks of each station and phase, with the sets of components to try in turn."""
     chosen = {} if components is None else components
     if not isinstance(chosen, Mapping) or not all(
         phase in _PHASES and isinstance(letters, str) and letters
         for phase, letters in chosen.items()
     ):
         raise ValueError(f"components is {components!r}; it must be like {{'P': 'Z', 'S': 'NE'}}")
-    for (station, phase), group in arrivals.groupby(["station", "phase"]):
-        cutter = cutters[phase]
-        letters = chosen.get(phase, "Z" if phase == "P" else _HORIZONTALS).upper()
-        present = [letter for letter in letters if (station.strip(), letter) in cutter.index]
-        for letter in present or [letters[0] if phase in chosen else "Z"]:
-            yield group, letter, cutter
+    for (_, phase), group in arrivals.groupby(["station", "phase"]):
+        yield group, phase, [chosen[phase].upper()] if phase in chosen else _COMPONENTS[phase]
 
 
 def _positions(listed: Indices, picked: Indices, count: int) -> Indices:
@@ -201,53 +188,10 @@ def _positions(listed: Indices, picked: Indices, count: int) -> Indices:
     return pairs[(pairs >= 0).all(axis=1)]
 
 
-def _correlate(
-    windows: Windows,
-    pairs: Indices | None,
-    lag: float | None,
-    threshold: float,
-    executor: Executor | None,
-) -> CorrelatedPairs:
-    samples = windows.data.shape[1]
-    max_lag = samples // 2 if lag is None else min(max(round(lag), 1), samples - 1)
-    if pairs is None:
-        return correlate_all(windows, max_lag=max_lag, threshold=threshold, executor=executor)
-    return correlate_pairs(windows, pairs, max_lag=max_lag, threshold=threshold, executor=executor)
-
-
-def _measurements(group: pd.DataFrame, found: CorrelatedPairs, rate: float) -> pd.DataFrame:
-    first, second = found.table["first"].to_numpy(), found.table["second"].to_numpy()
-    event, travel = group["event"].to_numpy(), group["travel"].to_numpy()
-    # A wave that comes late in its window was picked early, so the lag adds to its travel time.
-    correction = found.table["lag"].to_numpy(float) / rate
-    coefficient = found.table["coefficient"].to_numpy(float)
-    return pd.DataFrame(
-        {
-            "first": event[first],
-            "second": event[second],
-            "station": group["station"].iloc[0],
-            "phase": group["phase"].iloc[0],
-            "dt_s": travel[first] - travel[second] + correction,
-            "weight": coefficient**2,
-            "coefficient": coefficient,
-            "correction_s": correction,
-        }
-    )
-
-
-def _mixed_instruments(sources: list[Source | None], found: CorrelatedPairs) -> dict[str, None]:
-    """Names the channels if a kept pair joins, say, a seismometer and an accelerometer."""
-    ids = np.array([source[1].id if source else "" for source in sources])
-    kinds = np.unique([name[-2:] for name in ids], return_inverse=True)[1]
-    ends = found.table[["first", "second"]].to_numpy()
-    differing = ends[kinds[ends[:, 0]] != kinds[ends[:, 1]]]
-    return {" with ".join(sorted(ids[pair])): None for pair in differing[:1]}
-
-
 def _best(parts: list[pd.DataFrame], events: pd.Index) -> pd.DataFrame:
     """One time for each pair, station and phase: that of the component that correlates best."""
     table = pd.concat(parts, ignore_index=True)
-    table = table.astype(dict.fromkeys(["station", "phase", "component"], "category"))
+    table = table.astype(dict.fromkeys(["station", "phase", "component", "trace_id"], "category"))
     table = table.sort_values([*_LINK, "coefficient"]).drop_duplicates(_LINK, keep="last")
     table = table.assign(first=events[table["first"]], second=events[table["second"]])
     named = table.rename(columns={"first": "event_id_1", "second": "event_id_2"})

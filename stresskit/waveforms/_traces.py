@@ -1,7 +1,7 @@
 """Finds the samples around a pick in a stream, and what is wrong with them."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -28,26 +28,27 @@ class Piece(NamedTuple):
         return self.start + (len(self.data) - 1) / self.rate
 
 
-class Component:
-    """The traces of one component of one station, whatever their instrument."""
+class Channel:
+    """The traces that share a full `id`: network, station, location and channel."""
 
     def __init__(self, pieces: list[Piece]) -> None:
+        self.id = pieces[0].id
+        self.network, self.sensor = self.id.split(".")[0], self.id[:-1]
         self._pieces = sorted(pieces, key=lambda piece: piece.start)
         self._starts = np.array([piece.start for piece in self._pieces])
         self._reach = np.maximum.accumulate([piece.end for piece in self._pieces])
-        self._counts = Counter(piece.id for piece in pieces)
 
     def during(self, start: float, end: float) -> list[Piece]:
         first, stop = self._reach.searchsorted(start), self._starts.searchsorted(end, "right")
         return [piece for piece in self._pieces[first:stop] if piece.end >= start]
 
     def best(self, start: float, end: float, too_slow_hz: float) -> Piece | None:
-        """By preference: fast enough, covering, of the usual channel, with most to spare."""
+        """By preference: fast enough, covering, with most to spare."""
 
         def merit(piece: Piece) -> tuple[Any, ...]:
             spare = min(start - piece.start, piece.end - end)
             covers = spare * piece.rate >= -2
-            return piece.rate > too_slow_hz, covers, self._counts[piece.id], piece.id, spare
+            return piece.rate > too_slow_hz, covers, spare
 
         return max(self.during(start, end), key=merit, default=None)
 
@@ -61,9 +62,7 @@ class Component:
             return piece.data[first : first + count].astype(float), False
         start = piece.start + first / piece.rate
         others = [
-            other
-            for other in self.during(start, start + count / piece.rate)
-            if other.id == piece.id and other is not piece
+            other for other in self.during(start, start + count / piece.rate) if other is not piece
         ]
         values = np.full(count, np.nan)
         for source in [*others, piece]:
@@ -76,8 +75,8 @@ class Component:
         return values, masked or bool(others)
 
 
-def index_stream(stream: Any) -> dict[tuple[str, str], Component]:
-    """By component and station, the station written as both "STA" and "NET.STA"."""
+def index_stream(stream: Any) -> dict[tuple[str, str], list[Channel]]:
+    """By station and component, the station written as "STA", "NET.STA" and "NET.STA.LOC"."""
     traces = [stream] if hasattr(stream, "stats") else stream
     if not isinstance(traces, Iterable):
         raise ValueError(f"stream must be an ObsPy Stream, not {type(stream).__name__}")
@@ -88,10 +87,14 @@ def index_stream(stream: Any) -> dict[tuple[str, str], Component]:
         stats = trace.stats
         piece = Piece(trace.id, stats.starttime.timestamp, stats.sampling_rate, trace.data)
         if piece.rate > 0 and len(piece.data) and piece.data.dtype.kind in "iuf":  # not a log
-            network, station, *_, channel = piece.id.split(".")
-            for name in (station, f"{network}.{station}"):
-                pieces[name, channel[-1:]].append(piece)
-    return {key: Component(found) for key, found in pieces.items()}
+            pieces[piece.id].append(piece)
+    index = defaultdict(list)
+    for name, found in pieces.items():
+        network, station, *_, location, code = name.split(".")
+        channel = Channel(found)
+        for key in station, f"{network}.{station}", f"{network}.{station}.{location}":
+            index[key, code[-1:]].append(channel)
+    return dict(index)
 
 
 def mend(values: Floats, window: slice, broken: bool) -> str:

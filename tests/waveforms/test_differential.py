@@ -36,14 +36,14 @@ def test_valais_p_times(outside_data):
         stats = stream[-1].stats
         rows.append((path.name.split(".")[0], stats.starttime, stats.sac.a))
     events = pd.DataFrame(rows, columns=["event_id", "time", "travel_time_s"])
+    picks = events.assign(station="AROL1", phase="P")
+    options = {"window_s": (-0.1, 0.9), "band_hz": (1.5, 10)}
     with pytest.warns(UserWarning, match=r"8D\.AROL1\.\.EHZ with 8D\.AROL1\.\.HGZ"):
-        table = waveforms.differential_times(
-            stream,
-            events,
-            events.assign(station="AROL1", phase="P"),
-            window_s=(-0.1, 0.9),
-            band_hz=(1.5, 10),
-        ).table
+        table = waveforms.differential_times(stream, events, picks, **options).table
+    assert "18" not in {*table["event_id_1"], *table["event_id_2"]}
+    for record in stream:  # the reference joins the accelerometer's one event to the others
+        record.stats.channel = "EHZ"
+    table = waveforms.differential_times(stream, events, picks, **options).table
     ours = {}
     for row in table.itertuples():
         ours[row.event_id_1, row.event_id_2] = row.dt_s
