@@ -5,24 +5,20 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._checks import check_choice, check_number, check_repeats, numeric_column, resolve_seed
 from .._display import Displayed
 from .._progress import progress
 from .._types import ArrayLike, Floats
 from ._inputs import as_table
+from ._precision import UNIT, Integers, coarser_grid, common_step, placeholders
 
 _METHODS = ("stability", "curvature")
-# Magnitudes are counted in whole ten-thousandths, so that 1.2 ≥ 0.3 + 0.9 holds.
-_UNIT = 10_000
 _CUTOFF_STEP = 1_000
 _CURVATURE_CORRECTION = 2_000
 _STABLE_RANGE = 5_000
 _FEWEST_FOR_SEARCH = 25
 _FEW_EVENTS = 50
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +26,7 @@ class BValue(Displayed):
     """log10 N(≥ M) = a − b M, from the `count` events at or above `completeness`.
 
     Errors are one standard deviation. `completeness_error` is 0 if the completeness was given.
-    `magnitudes` holds those of all events, complete or not.
+    `magnitudes` holds those of all events that have one, complete or not.
     """
 
     b: float
@@ -59,22 +55,26 @@ class _Histogram(NamedTuple):
     values: Integers
     counts: Integers
     width: int
+    first_whole_bin: int | None = None  # if rounding left the lowest one partly empty
 
     def lowest_from(self, cutoff: Any) -> Any:
         """The lowest magnitude at or above `cutoff` that the rounding allows."""
         return cutoff + (self.values[0] - cutoff) % max(self.width, 1)
 
+    def in_whole_bins(self, cutoff: int) -> int:
+        return cutoff if self.first_whole_bin is None else max(cutoff, self.first_whole_bin)
+
     def estimate(self, cutoff: Any) -> tuple[Any, Any, Any]:
         """b, its error and the count of events, at one cutoff or an array of them."""
-        magnitudes, start = self.values / _UNIT, np.searchsorted(self.values, cutoff)
+        magnitudes, start = self.values / UNIT, np.searchsorted(self.values, cutoff)
         count, total, squares = (
             np.append(np.cumsum((self.counts * magnitudes**power)[::-1])[::-1], 0.0)[start]
             for power in range(3)
         )
-        width = self.width / _UNIT
+        width = self.width / UNIT
         with np.errstate(divide="ignore", invalid="ignore"):
             mean = total / count
-            excess = np.round(mean - self.lowest_from(cutoff) / _UNIT, 12)
+            excess = np.round(mean - self.lowest_from(cutoff) / UNIT, 12)
             beta = np.log1p(width / excess) / width if width else 1 / excess
             mean_error = np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
             beta_error = mean_error / (excess * (excess + width))
@@ -91,7 +91,7 @@ def completeness(
     """
     check_choice("method", method, _METHODS)
     histogram = _histogram(_magnitudes(catalog), bin_width)
-    return float(histogram.lowest_from(_checked_cutoff(histogram, method)) / _UNIT)
+    return float(histogram.lowest_from(_checked_cutoff(histogram, method)) / UNIT)
 
 
 def b_value(
@@ -106,7 +106,8 @@ def b_value(
 
     `completeness` is a magnitude, or a method of the function of that name; the error of b then
     includes that of the completeness, by `bootstrap`. `bin_width` is the step to which magnitudes
-    are rounded, found from them if not given.
+    are rounded, found from them if not given; of mixed precisions, the coarsest is taken. A spike
+    at a value that stands for "none", such as 0.0, is left out. Both come with a warning.
 
     >>> magnitudes = np.round(0.95 + np.random.default_rng(0).exponential(0.434, 5000), 1)
     >>> round(b_value(magnitudes, completeness=1.0).b, 1)
@@ -118,16 +119,17 @@ def b_value(
         check_choice("completeness", completeness, _METHODS)
         cutoff = _checked_cutoff(histogram, completeness)
     else:
-        cutoff = round(check_number("completeness", completeness, -10, 10) * _UNIT)
+        cutoff = round(check_number("completeness", completeness, -10, 10) * UNIT)
         _warn_if_below_data(histogram, cutoff)
+        cutoff = histogram.in_whole_bins(cutoff)
     b, error, count = map(float, histogram.estimate(cutoff))
-    lowest = float(histogram.lowest_from(cutoff) / _UNIT)
+    lowest = float(histogram.lowest_from(cutoff) / UNIT)
     _check_estimate(error, int(count), lowest)
     cutoff_error = 0.0
     if isinstance(completeness, str):
         spread, cutoff_error = _bootstrap_errors(histogram, completeness, bootstrap, seed)
         error = float(np.fmax(error, spread))
-    a, width = float(np.log10(count) + b * lowest), histogram.width / _UNIT
+    a, width = float(np.log10(count) + b * lowest), histogram.width / UNIT
     return BValue(b, error, a, lowest, cutoff_error, int(count), width, magnitudes)
 
 
@@ -136,18 +138,40 @@ def _magnitudes(catalog: ArrayLike) -> Floats:
     magnitudes = numeric_column(as_table(catalog, "magnitude"), "magnitude", -8.9, 10)
     if len(magnitudes) == 0:
         raise ValueError("The catalogue has no events")
-    return magnitudes
+    if (absent := placeholders(_whole(magnitudes))).all():
+        raise ValueError(f"No magnitude is known: they are {magnitudes[0]:g} or the like")
+    if absent.any():
+        shown = " or ".join(f"{value:g}" for value in np.unique(magnitudes[absent])[:3])
+        warnings.warn(
+            f"Left out {absent.sum():,} magnitudes of {shown}, which seems to stand for 'none'",
+            stacklevel=3,
+        )
+    return magnitudes[~absent]
+
+
+def _whole(magnitudes: Floats) -> Integers:
+    return np.round(magnitudes * UNIT).astype(np.int64)
 
 
 def _histogram(magnitudes: Floats, bin_width: float | None) -> _Histogram:
-    whole = np.round(magnitudes * _UNIT).astype(np.int64)
-    width = int(np.gcd.reduce(whole - whole[0]))
+    whole = _whole(magnitudes)
+    step = width = common_step(whole)
+    origin, first_whole_bin = 0, None
     if bin_width is not None:
-        given = round(check_number("bin_width", bin_width, 0, 1) * _UNIT)
-        if given and width % given:
-            whole = _rounded(whole, given)
-        width = given
-    return _Histogram(*np.unique(whole, return_counts=True), width if width > 1 else 0)
+        step = round(check_number("bin_width", bin_width, 0, 1) * UNIT)
+    elif grid := coarser_grid(whole):
+        step, origin = grid
+        warnings.warn(
+            f"The magnitudes are of mixed precision, so all are rounded to {step / UNIT:g}, as "
+            "many already are. Give bin_width= to choose the step.",
+            stacklevel=3,
+        )
+    if step and width % step:
+        smallest, whole = whole.min(), origin + _rounded(whole - origin, step)
+        if smallest > whole.min() - step / 4:
+            first_whole_bin = int(whole.min() + step)
+    values, counts = np.unique(whole, return_counts=True)
+    return _Histogram(values, counts, step if step > 1 else 0, first_whole_bin)
 
 
 def _rounded(whole: Integers, step: int) -> Integers:
@@ -163,7 +187,7 @@ def _cutoff(histogram: _Histogram, method: str) -> tuple[int, bool]:
         np.bincount((centers - centers[0]) // step, histogram.counts).argmax()
     )
     if method == "stability":
-        cutoffs = np.arange(mode, histogram.values[-1] + step, step)
+        cutoffs = np.arange(histogram.in_whole_bins(mode), histogram.values[-1] + step, step)
         b, error, count = histogram.estimate(cutoffs)
         ahead = max(2, round(_STABLE_RANGE / step))
         for at in np.flatnonzero(count[: max(0, len(b) - ahead + 1)] >= _FEWEST_FOR_SEARCH):
@@ -191,8 +215,8 @@ def _warn_if_below_data(histogram: _Histogram, cutoff: int) -> None:
     """An empty stretch above the cutoff would lower b with no other sign."""
     if histogram.values[0] - cutoff >= max(_CUTOFF_STEP, histogram.width):
         warnings.warn(
-            f"completeness is {cutoff / _UNIT:g}, but the smallest magnitude is "
-            f"{histogram.values[0] / _UNIT:g}; b will be too low",
+            f"completeness is {cutoff / UNIT:g}, but the smallest magnitude is "
+            f"{histogram.values[0] / UNIT:g}; b will be too low",
             stacklevel=3,
         )
 
@@ -217,7 +241,7 @@ def _bootstrap_errors(
         again = histogram._replace(counts=random.multinomial(total, histogram.counts / total))
         cutoff, _found = _cutoff(again, method)
         if np.isfinite(b := again.estimate(cutoff)[0]):
-            samples.append((b, cutoff / _UNIT))
+            samples.append((b, cutoff / UNIT))
     if len(samples) < 2:
         return np.nan, np.nan
     b_error, cutoff_error = np.std(samples, axis=0, ddof=1)

@@ -67,6 +67,39 @@ def test_completeness_of_a_sharp_cut(step):
     assert 1.2 <= seismicity.completeness(values, method="curvature") <= 1.3
 
 
+@pytest.mark.parametrize("completeness", [1.0, "stability", "curvature"])
+@pytest.mark.parametrize(
+    ("coarse", "fine", "share"),
+    [(0.1, 0.01, 0.95), (0.1, 0.01, 0.4), (0.1, 1e-6, 0.9), (0.1, 0.05, 0.7), (0.5, 0.1, 0.5)],
+)
+def test_mixed_precision_in_a_catalogue_cut_after_rounding(coarse, fine, share, completeness):
+    exact = magnitudes(60_000, step=0) - 0.5
+    step = np.where(np.arange(len(exact)) < share * len(exact), coarse, fine)
+    written = np.round(exact / step) * step
+    with pytest.warns(UserWarning, match=f"mixed precision, so all are rounded to {coarse}"):
+        fit = seismicity.b_value(written[written > 0.9999], completeness=completeness, bootstrap=0)
+    assert fit.b == pytest.approx(1, abs=0.025)
+    assert fit.bin_width == coarse
+
+
+@pytest.mark.parametrize(("none", "shift"), [(0, 0.5), (0, -0.9), (0, -2), (-1, 0), (9.99, 0)])
+def test_a_value_that_stands_for_none_is_left_out(none, shift):
+    real = magnitudes(3000) + shift
+    with pytest.warns(UserWarning, match=f"magnitudes of {none}, which seems to stand for 'none'"):
+        fit = seismicity.b_value(np.r_[real, np.full(1500, none)], completeness="curvature", seed=0)
+    assert fit.b == pytest.approx(seismicity.b_value(real, completeness="curvature").b, abs=0.02)
+    assert len(fit.magnitudes) == pytest.approx(3000, abs=20)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("step", [0, 0.01, 0.05, 0.1, 0.25, 0.5])
+@pytest.mark.parametrize("lowest", [-1, 0, 1])
+def test_real_zeros_and_one_precision_raise_no_doubt(step, lowest):
+    for b in 0.7, 1.5:
+        fit = seismicity.b_value(magnitudes(20_000, b, step) + lowest - 1, completeness=lowest)
+        assert (fit.count, fit.bin_width) == (20_000, step)
+
+
 def test_doubtful_estimates_warn():
     with pytest.warns(UserWarning, match="only 20 events"):
         seismicity.b_value(magnitudes(20), completeness=1.0)
@@ -83,6 +116,7 @@ def test_doubtful_estimates_warn():
         ([1.0, np.nan], {}, "Row 1: magnitude is NaN"),
         ([1.0, -9.0], {}, "Row 1: magnitude is -9"),
         (pd.DataFrame({"ml": [1]}), {}, "no column 'magnitude'"),
+        (np.zeros(99), {}, "No magnitude is known"),
         (np.ones((3, 3)), {}, "flat array"),
         (magnitudes(10), {}, "from 10 events"),
         (magnitudes(100), {"completeness": 8}, "0 events there"),
