@@ -216,7 +216,7 @@ def test_msatsis_own_example_opens_with_one_warning(outside_data, recwarn):
 
 ISC = (CASES / "isc_layout.csv").read_text()
 MOMENT_ONLY = "   900004,DDD,2014-01-01,00:00:01.00,1,2,3,,DDD,17,1.0,5.27" + "," * 23 + "\n"
-PAGE = "International Seismological Centre\nSearch summary:\nDatabase: ISC Bulletin\nEvents found: 3\n\n"
+PAGE = "International Seismological Centre\nSearch summary:\nEvents found: 3\n\n"
 END = "STOP\n\nAgencies whose data contributed towards the results of this search are:\nAAA, 1, 2\n"
 
 
@@ -281,7 +281,8 @@ ORIGIN = quantities(time="2011-03-04T05:06:07.8Z", latitude=10, longitude=20, de
 ORIGIN = f'<origin publicID="smi:a/o">{ORIGIN}<evaluationMode>by eye</evaluationMode></origin>'
 PREFER = "<preferredFocalMechanismID> smi:a/g </preferredFocalMechanismID>"
 ZEROS = planes(strike=0, dip=0, rake=0)
-AXES = f"<tAxis>{quantities(azimuth=0, plunge=90)}</tAxis><pAxis>{quantities(azimuth=100, plunge=0)}</pAxis>"
+AXES = f"<tAxis>{quantities(azimuth=0, plunge=90)}</tAxis>"
+AXES += f"<pAxis>{quantities(azimuth=100, plunge=0)}</pAxis>"
 SCALAR = f"<momentTensor>{quantities(scalarMoment=1e17)}</momentTensor>"
 
 
@@ -289,7 +290,8 @@ def quakeml(inside, outside="", namespace=' xmlns="http://quakeml.org/xmlns/bed/
     return (
         f'<?xml version="1.0" encoding="ISO-8859-1"?>\n<q:quakeml{namespace} xmlns:x="urn:x" '
         'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2"><eventParameters>'
-        f'<event publicID="quakeml:an agency?id=7">{inside}</event>{outside}</eventParameters></q:quakeml>'
+        f'<event publicID="quakeml:an agency?id=7">{inside}</event>{outside}'
+        "</eventParameters></q:quakeml>"
     )
 
 

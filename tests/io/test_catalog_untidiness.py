@@ -67,6 +67,11 @@ def test_a_short_row_of_column_numbers_could_be_an_event_and_so_is_mentioned():
         assert len(read("id,strike,dip,rake\n1,2,3,4\n7,10,45,90\n")) == 1
 
 
+def test_hemispheres_in_columns_of_their_own():
+    catalog = read("lat,,lon,E/W,strike,dip,rake\n10,S,20,W,1,2,3\n11,N,21,e,1,2,3\n")
+    assert catalog[["latitude", "longitude"]].to_numpy().tolist() == [[-10, -20], [11, 21]]
+
+
 def test_hour_and_minute_in_one_column():
     catalog = sk.read_catalog(CASES / "unnamed_column_hr_mi.csv")
     assert catalog.loc[0, "time"] == pd.Timestamp("2018-03-04 05:06", tz="UTC")

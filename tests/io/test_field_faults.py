@@ -181,6 +181,9 @@ NOTATIONS = [
     ("dipdir,dip,pitch,sense_down", "{dd},{dip},{full},{down}"),
     ("site,date,strike,dip,pitch,sense", "A,2019-05-12,{half},{dip}{side},{pitch}{end},{word}"),
     ("id,date,strike,dip,pitch,sense", "A,2019-05-12,{half},{dip}{side},{pitch}{end},{word}"),
+    ("strike,dip,pitch,SM", "{half},{dip}{side},{pitch}{end},{nids}"),
+    ("strike,quadrant,dip,pitch,sense", "{half},{side},{dip},{pitch}{end},{nids}"),
+    ("lat,dir,lon,dir,strike,dip,pitch,sense", "10,S,20,W,{rhr},{dip},{pitch}{end},{word}"),
     ("", "{half} {dip}{side} {pitch}{end} {nids}"),
     ("Site 4", "F{n}, {bearing}, {dip} {side}, {pitch} {end}, {word}"),
 ]
@@ -296,6 +299,7 @@ def test_single_faults_worked_by_hand(row, expected):
         ("048,62S,,138,30,N", "over 10° off its plane"),
         ("048,62S,,,,N", "striation is not given"),
         ("048,90,,48,,D", "needs its plunge"),
+        ("048,90,90,,,N", "cannot tell which way"),
         ("048,62,77E,,,N", "side of the dip is not given"),
         ("048,62NE,77E,,,N", "cannot dip to that side"),
         ("048,62S,77,,,N", "end of the strike .* is not given"),

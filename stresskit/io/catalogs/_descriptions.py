@@ -90,9 +90,14 @@ class Description:
             return double_couples(self.tensors(values))
         if self.kind == "axes":
             return np.array(plane_from_axes((values[0], values[1]), (values[2], values[3])))
-        strike, _, rake = planes = values.copy()
         if self.columns[0].role.startswith("dip_direction") and self.given is None:
-            strike -= 90
+            values = values - [[90], [0], [0]]
+        strike, _, rake = values
+        if 0 <= strike.min(initial=0) <= strike.max(initial=0) <= 360 and (
+            -180 <= rake.min(initial=0) <= rake.max(initial=0) <= 180
+        ):
+            return values
+        strike, _, rake = planes = values.copy()
         np.mod(strike, 360, out=strike, where=(strike < 0) | (strike > 360))
         np.subtract(rake, 360, out=rake, where=rake > 180)
         np.add(rake, 360, out=rake, where=rake < -180)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..._types import Floats, Mask
 from ..tables import DEGREE_SIGN, Column, Rows, Standardizer, mostly
+from ._descriptions import has_description
 from ._notation import Compass, Senses, each_cell, parts, tidy
 
 _SAMPLE = 300  # rows
@@ -42,7 +43,12 @@ _OTHER_RULE = re.compile(r"left|lhr|dip.?dir|pitch", re.IGNORECASE)
 
 @dataclass
 class FaultColumns:
-    """A table's columns for one plane and its slip. `texts` has a sample of each of text."""
+    """A table's columns for one plane and its slip.
+
+    `texts` has a sample of each column of text, and `unused` names those that look as if they bore
+    on the angles. A column of senses whose name does not say so, such as "type", has the role
+    "kind": earthquake catalogues have those too.
+    """
 
     rows: Rows
     roles: dict[str, Column]
@@ -56,6 +62,9 @@ class FaultColumns:
     @property
     def direction(self) -> str:
         return "strike" if "strike" in self.roles else "dip_direction"
+
+    def name_of(self, role: str) -> str | None:
+        return self.roles[role].name if role in self.roles else None
 
     def has_letters(self, role: str) -> bool:
         """Whether some of a column's angles come with points of the compass."""
@@ -109,6 +118,7 @@ def find_fault_columns(standard: Standardizer) -> FaultColumns | None:
     free = [
         name for name in rows.table if name in standard.roles_of or name not in standard.renamed
     ]
+    free = [name for name in free if name not in standard.hemispheres.values()]
     _place_sides(found, [name for name in free if standard.roles_of.get(name) not in _NEVER_SIDES])
     _place_sense(found, [name for name in free if standard.roles_of.get(name) not in _NEVER_SENSES])
     _find_conventions(found, free)
@@ -131,6 +141,8 @@ def _split_joined(standard: Standardizer) -> None:
             roles["pitch"] = replace(roles[role], role="pitch")
         rival = {"plane": {"dip", "dip1"}, "striation": {"pitch", "trend"}}.get(role, set())
         if roles.keys() & rival or not mostly(_are_angles(piece) for piece in pieces):
+            continue
+        if role not in _JOINED and has_description(roles):
             continue
         angles = _JOINED.get(role) or _order(rows, roles[role], pieces)
         if roles.keys() & {*angles, *(f"{angle}1" for angle in angles)}:
@@ -180,23 +192,27 @@ def _place_sides(found: FaultColumns, names: Iterable[str]) -> None:
     """Give each column of compass points to the dip or the pitch, by its name or its place."""
     roles, order = found.roles, list(found.rows.table)
     owners = {roles[role].name: _SIDE_OF[role] for role in _SIDE_OF if role in roles}
-    chosen = {roles[role].name for role in ("dip_quadrant", "pitch_end") if role in roles}
-    for name in (name for name in names if name not in chosen and name not in owners):
-        if not found.holds(name, found.compass.point):
+    taken = {found.name_of("dip_quadrant"), found.name_of("pitch_end"), *owners}
+    is_field = bool(roles.keys() & {"pitch", "trend", "sense"})
+    for name in (name for name in names if name not in taken):
+        if not _holds_sides(found, name):
             if "dip_quadrant" not in roles and _is_dip_direction(found, name):
                 roles["dip_quadrant"] = Column("dip_quadrant", name)
             continue
-        if "strike" in roles and name == getattr(roles.get("dip_direction"), "name", None):
+        if "strike" in roles and name == found.name_of("dip_direction"):
             del roles["dip_direction"]
         before = order[: order.index(name)]
-        named = [role for role, words in _NAMES_OF.items() if words.search(name)]
-        role = next((owners[other] for other in before[::-1] if other in owners), "dip_quadrant")
-        role = named[0] if named and role and named[0] not in roles else role
+        owner = next((other for other in before[::-1] if other in owners), None)
+        role = owners[owner] if owner else None
+        named = [one for one, words in _NAMES_OF.items() if words.search(name)]
+        if named and role != "" and named[0] not in roles:
+            role = named[0]
+        elif role is None and before[-1:] == [found.name_of("strike")] and _OF_EITHER.search(name):
+            role = "dip_quadrant"
         plain = bool(named or _OF_EITHER.search(name))
-        follows = bool(
-            before and before[-1] in owners and roles.keys() & {"pitch", "trend", "sense"}
-        )
-        if role and role not in roles and (plain or follows):
+        follows = is_field and before[-1:] == [owner]
+        has_own = any(found.has_letters(angle) for angle in _SIDE_OF if _SIDE_OF[angle] == role)
+        if role and role not in roles and (plain or follows) and (named or not has_own):
             roles[role] = Column(role, name)
             if not plain:
                 found.rows.notes.append(f"{name!r} was read as the {role.replace('_', ' ')}")
@@ -204,13 +220,21 @@ def _place_sides(found: FaultColumns, names: Iterable[str]) -> None:
             found.unused.append(name)
 
 
+def _holds_sides(found: FaultColumns, name: str) -> bool:
+    """N and S are senses too, but D and R are no points of the compass."""
+    if not found.holds(name, found.compass.point):
+        return False
+    cells = set(found.texts[name])
+    return bool(cells & {"E", "W"}) or not cells & {"D", "R", "T", "I", "L"}
+
+
 def _is_dip_direction(found: FaultColumns, name: str) -> bool:
     """Whether a column of numbers lies square to the strike, and so says which side dips."""
     roles = found.roles
-    is_named = name == getattr(roles.get("dip_direction"), "name", None)
+    is_named = name == found.name_of("dip_direction")
     if "strike" not in roles or not (is_named or _ANY_AZIMUTH.fullmatch(name)):
         return False
-    if name == getattr(roles.get("trend"), "name", None):
+    if name == found.name_of("trend"):
         return False
     with np.errstate(invalid="ignore"):
         strikes = found.bearings(roles["strike"].name)[0]
@@ -228,7 +252,7 @@ def _place_sense(found: FaultColumns, names: Iterable[str]) -> None:
         if role in roles:
             roles["sense"] = roles[role]
             return
-    sides = {roles[role].name for role in ("dip_quadrant", "pitch_end") if role in roles}
+    sides = {found.name_of("dip_quadrant"), found.name_of("pitch_end")}
     holding = [
         name
         for name in names
@@ -236,14 +260,10 @@ def _place_sense(found: FaultColumns, names: Iterable[str]) -> None:
     ]
     if "sense" in roles:
         named = [roles["sense"], *roles["sense"].others]
-        roles["sense"] = next((one for one in named if one.name in holding), named[0])
-        if (
-            "trend" in roles
-            and roles["trend"].name.lower() == "lazi"
-            and roles["sense"].name not in holding
-        ):
-            roles["sense"] = replace(roles["sense"], role="sense_down")  # APSG's
-        if roles["sense"].name in holding or not holding or roles["sense"].rank[1] < 1:
+        sense = roles["sense"] = next((one for one in named if one.name in holding), named[0])
+        if sense.name not in holding and str(found.name_of("trend")).lower() == "lazi":
+            roles["sense"] = replace(sense, role="sense_down")  # APSG's
+        if sense.name in holding or sense.rank[1] < 1:
             return
     if holding:
         best = max(holding, key=lambda name: (found.in_words(name), name not in found.unused))

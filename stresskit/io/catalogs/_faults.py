@@ -33,6 +33,7 @@ class _Plane(NamedTuple):
     dip: Floats
     turned: Mask
     steep: Mask  # where the dip was written as over 90°
+    walled: Mask  # where it is known which wall is called the hanging one
 
 
 def read_faults(standard: Standardizer) -> Faults | None:
@@ -42,34 +43,35 @@ def read_faults(standard: Standardizer) -> Faults | None:
         return None
     roles, rows = found.roles, found.rows
     slip = _slip_columns(found, has_description(standard.roles))
-    sided = "dip_quadrant" in roles or found.has_letters("dip") or found.has_letters("strike")
-    used = {getattr(roles.get(role), "name", "") for role in ("sense", *slip)}
-    unused = found.unused + [
-        roles[r].name for r in ("pitch_end",) if r in roles and slip == ["rake"]
-    ]
-    if (unused := [name for name in unused if name not in used]) and slip:
-        rows.notes.append(
+    if not slip:
+        return None
+    _tell_of_unused(found, slip)
+    is_rake = slip == ["rake"]
+    if is_rake:
+        _check_sense_of_rake(found)
+        if "dip_quadrant" not in roles and not any(
+            map(found.has_letters, ["dip", found.direction])
+        ):
+            return None
+    plane = _plane(found)
+    rake = _rake(found, plane) if is_rake else _slip(found, plane, slip)
+    planes = np.where(rows.bad, np.nan, [plane.strike, plane.dip, rake])
+    # Beside a rake, the quadrant says nothing that the result contradicts, and so rides along.
+    spent = [[found.direction], ["dip"] if is_rake else ["dip", "dip_quadrant"], slip]
+    columns = tuple(roles[role] for group in spent for role in group if role in roles)
+    known = not is_rake or ("sense" in roles and roles["sense"].role == "sense")
+    sources = [_names(found, *group) for group in spent]
+    return Faults(Description("plane", columns, None, planes), sources, known)
+
+
+def _tell_of_unused(found: FaultColumns, slip: list[str]) -> None:
+    used = _names(found, "sense", *slip)
+    if unused := [name for name in found.unused + _names(found, "pitch_end") if name not in used]:
+        found.rows.notes.append(
             f"{', '.join(map(repr, unused))} may say how the angles were measured, but was not "
             f"used. If so, pass columns={{{unused[0]!r}: 'dip_quadrant'}}, or 'pitch_end'; any "
             "other name lets it ride along"
         )
-    if not slip:
-        return None
-    if slip == ["rake"]:
-        _check_sense_of_rake(found)
-        if not sided:
-            return None
-    plane = _plane(found)
-    rake = _rake(found, plane) if slip == ["rake"] else _slip(found, plane, slip)
-    planes = np.where(rows.bad, np.nan, [plane.strike, plane.dip, rake])
-    # Beside a rake, the quadrant says nothing that the result contradicts, and so rides along.
-    spent = [[found.direction], ["dip", *["dip_quadrant"] * (slip != ["rake"])], slip]
-    columns = [[roles[role] for role in group if role in roles] for group in spent]
-    description = Description(
-        "plane", tuple(one for group in columns for one in group), None, planes
-    )
-    is_field = slip != ["rake"] or getattr(roles.get("sense"), "role", "") == "sense"
-    return Faults(description, [[one.name for one in group] for group in columns], is_field)
 
 
 def _slip_columns(found: FaultColumns, otherwise_whole: bool) -> list[str]:
@@ -134,13 +136,13 @@ def _bearings(found: FaultColumns, column: Column, strict: Mask) -> tuple[Floats
     return azimuths, lines > 0
 
 
-def _quoting(found: FaultColumns, *roles: str) -> list[str]:
+def _names(found: FaultColumns, *roles: str) -> list[str]:
     return [found.roles[role].name for role in roles if role in found.roles]
 
 
 def _fault(found: FaultColumns, bad: Mask, roles: list[str], why: str) -> None:
     """Note rows that have no other fault yet, and quote their cells."""
-    rows, names = found.rows, _quoting(found, *roles)
+    rows, names = found.rows, _names(found, *roles)
     rows.fault(
         bad & ~rows.bad,
         lambda row: f"{', '.join(f'{name} {rows.shown(row, name)}' for name in names)}: {why}",
@@ -158,9 +160,8 @@ def _plane(found: FaultColumns) -> _Plane:
     rows.reject(dip < 0, dipping.name, "between 0° and 90°")
     toward, tilted = np.cos(np.radians(side - strike - 90)), (dip > 0) & (dip != 90)
     plane = [found.direction, "dip", "dip_quadrant"]
-    if by_strike:
-        needed = lines | ~np.isnan(side).all()
-        _fault(found, np.isnan(side) & needed & tilted, plane, "the side of the dip is not given")
+    needed = (lines | ~np.isnan(side).all()) & by_strike
+    _fault(found, np.isnan(side) & needed & tilted, plane, "the side of the dip is not given")
     wrong = np.abs(toward) < _LEAST_SIDE if by_strike else toward < _LEAST_SIDE
     _fault(found, wrong & tilted, plane, "the plane cannot dip to that side")
     if by_strike and np.isnan(side).all() and len(dip) >= 10 and (strike <= 180).all():
@@ -170,7 +171,9 @@ def _plane(found: FaultColumns) -> _Plane:
         )
     turned, steep = (toward <= -_LEAST_SIDE) & by_strike, dip > 90
     strike = (strike + 180 * (turned != steep)) % 360
-    return _Plane(np.nan_to_num(strike), np.nan_to_num(np.minimum(dip, 180 - dip)), turned, steep)
+    walled = (dip != 90) | ~(np.isnan(side) & needed)
+    strike, dip = np.nan_to_num([strike, np.minimum(dip, 180 - dip)])
+    return _Plane(strike, dip, turned, steep, walled)
 
 
 def _rake(found: FaultColumns, plane: _Plane) -> Floats:
@@ -230,8 +233,8 @@ def _slip(found: FaultColumns, plane: _Plane, slip: list[str]) -> Floats:
     if "sense" not in found.roles:
         name = found.roles[slip[0]].name
         raise ValueError(
-            f"{rows.name} gives a striation in {name!r}, but no sense of slip. Add a column 'sense' "
-            f"({_SENSES}), or name yours as in columns={{'name in the file': 'sense'}}"
+            f"{rows.name} gives a striation in {name!r}, but no sense of slip. Add a column "
+            f"'sense' ({_SENSES}), or name yours as in columns={{'name in the file': 'sense'}}"
             + f". If it is Aki & Richards's rake, pass columns={{{name!r}: 'rake'}}"
             * (slip == ["pitch"] and not found.has_letters("pitch"))
         )
@@ -243,8 +246,8 @@ def _slip(found: FaultColumns, plane: _Plane, slip: list[str]) -> Floats:
         ends = [1] if "pitch_end" in slip or found.has_letters("pitch") else [1, -1]
         turns = [np.abs((line - end * pitched + 90) % 180 - 90) for end in ends]
         apart = np.min(turns, axis=0) > TOLERANCE
-        used = _quoting(found, "trend", "plunge")
-        rows.disagree(apart, _quoting(found, "pitch"), used, f"over {TOLERANCE:g}°")
+        used = _names(found, "trend", "plunge")
+        rows.disagree(apart, _names(found, "pitch"), used, f"over {TOLERANCE:g}°")
     striation = np.where(np.isnan(line), pitched, line)
     _fault(found, np.isnan(striation), slip, "the striation is not given")
     backward = _is_backward(found, plane, np.radians(striation), ~np.isnan(off), slip)
@@ -301,11 +304,12 @@ def _line(found: FaultColumns, plane: _Plane) -> tuple[Floats, Floats]:
 def _is_backward(
     found: FaultColumns, plane: _Plane, striation: Floats, directed: Mask, slip: list[str]
 ) -> Mask:
-    """Where the hanging wall moved against the striation. A `directed` one has a head and a tail."""
+    """Where the hanging wall moved against the striation. A `directed` one has its plunge."""
     rows, column = found.rows, found["sense"]
     up, along = (
         np.where(np.abs(v) < _LEAST_SLIP, 0, v) for v in (np.sin(striation), np.cos(striation))
     )
+    up = up * plane.walled
     undecided = "that sense cannot tell which way the fault slipped along this striation"
     signs = each_cell(rows.table[column.name], lambda text: [_SIGNS.get(text, np.nan)])[0]
     if column.role in ("sense_down", "sense_up"):
@@ -315,8 +319,8 @@ def _is_backward(
     if len(signs) and not np.isnan(signs).any():
         raise ValueError(
             f"{rows.name}: {column.name!r} holds signs, which programs use in opposite ways. Pass "
-            f"columns={{{column.name!r}: 'sense_down'}} if +1 is normal slip, or 'sense_up' if it is "
-            "reverse slip"
+            f"columns={{{column.name!r}: 'sense_down'}} if +1 is normal slip, or 'sense_up' if it "
+            "is reverse slip"
         )
     vertical, lateral, either = _senses(found)
     rows.reject(np.isnan(vertical), column.name, _SENSES)
@@ -329,7 +333,7 @@ def _is_backward(
     _fault(found, opposed & (either == 0), [*slip, "sense"], why)
     rows.remark(
         opposed & (either > 0),
-        f"R in {column.name!r} may be reverse or right, and was taken for the larger part of the slip",
+        f"R in {column.name!r} may be reverse or right, and was taken for the slip's larger part",
         "Write the words to be sure",
     )
     return by_dip + by_strike < 0

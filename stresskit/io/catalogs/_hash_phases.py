@@ -42,7 +42,8 @@ _RAY = {
     "azimuth_error": (83, 86, 0),
 }
 _EVENT_LINE = re.compile(
-    r"(\d\d)??[ \d]\d(?:[ \d]\d){2}[ \d]{4}[-\d. ]{4}[ \d]\d[ SsNn][\d. ]{4}[ \d]{3}[ EeWw][\d. ]{4}[-\d. ]{5}"
+    r"(\d\d)??(?:[ \d]\d){3}[ \d]{4}[-\d. ]{4}"
+    r"[ \d]\d[ SsNn][\d. ]{4}[ \d]{3}[ EeWw][\d. ]{4}[-\d. ]{5}"
 )
 _PICK_LINE = re.compile(r"\w[\w ]{3}[IEie ][Pp ].[\d ].{50}[\d. ]{7}")
 _REVERSALS = {

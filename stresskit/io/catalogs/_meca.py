@@ -144,7 +144,7 @@ _LAYOUTS = [
 
 def is_global_cmt_header(names: Sequence[str]) -> bool:
     """Whether this is the line that Global CMT's search puts on top, which omits two columns."""
-    return re.fullmatch(r"lon lat depth (mrr|str1) .* iexp name", " ".join(names)) is not None
+    return list(names[-2:]) == ["iexp", "name"]
 
 
 def suits_header(names: Sequence[str], naming: Naming) -> bool:
@@ -178,9 +178,11 @@ def _best_layouts(lines: Sequence[Line]) -> dict[str, tuple[Fit, list[str]]]:
                 _is_optional(row[len(columns) :], *place)
                 for row, place in zip(cells, values[:2].T, strict=True)
             )
-            proved = layout.proof and (start == 3 or len(lines) > 1)
-            fit = Fit(proved, whole, bool(holds.mean() >= 0.9), start == 3)
-            likely = mostly(holds) if fit.usual else fit.whole and fit.always
+            always = bool(holds.mean() >= 0.9)
+            # Without a depth, -Sp reads as -Sa with every rake ±1, which is no likelier.
+            fit = Fit(layout.proof, whole, always, start == 3 or layout.format == "meca-p")
+            sure = whole and always and (layout.proof or layout.format != "meca-c")
+            likely = mostly(holds) if start == 3 else sure
             if likely and (layout.format not in best or fit > best[layout.format][0]):
                 best[layout.format] = fit, columns
     return best

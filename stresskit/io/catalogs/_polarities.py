@@ -32,7 +32,8 @@ from ._xml import parse_events
 
 _KM_PER_DEGREE = 111.195
 _CODE = re.compile(
-    r"(?P<onset>[IEQ]?)[ _]?(?P<phase>[PS]?)[GNB]??[ _]?(?P<sign>[UCD+\-?.NZ]?)[ _]?(?P<quality>[0-9]?)"
+    r"(?P<onset>[IEQ]?)[ _]?(?P<phase>[PS]?)[GNB]??[ _]?"
+    r"(?P<sign>[UCD+\-?.NZ]?)[ _]?(?P<quality>[0-9]?)"
 )
 _NAME_IT = "Name the column that tells events apart, as in columns={'name in the file': 'event_id'}"
 _ANGLES = {
@@ -208,8 +209,8 @@ def _check_weights(standard: Standardizer) -> None:
         and 3 * (weights == 0).sum() > len(weights)
     ):
         standard.rows.notes.append(
-            f"picks whose {column.name!r} is 0 do not count. If it holds HYPO71's codes, in which 0 "
-            "is best, make it 1 - code / 4"
+            f"picks whose {column.name!r} is 0 do not count. If it holds HYPO71's codes, in which "
+            "0 is best, make it 1 - code / 4"
         )
 
 

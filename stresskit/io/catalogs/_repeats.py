@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..._times import seconds_since_1970
-from ..._types import Floats, Mask
+from ..._types import Floats, Indices
 
-_PLACE = ["longitude", "latitude"]
+_PLACE, _PLANE = ["longitude", "latitude"], ["strike", "dip", "rake"]
 _LIKELIHOODS = ("prob_mech", "probability_percent", "probability")
 _SAME_EVENT_S = 600  # a great earthquake's centroid comes minutes after its origin
 _MOST_SOLUTIONS = 4  # on average; a name with more rows is a site's or a class's
@@ -14,73 +14,61 @@ _MOST_SOLUTIONS = 4  # on average; a name with more rows is a site's or a class'
 
 def one_row_an_event(catalog: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Without each event's further solutions. The likeliest stays, or else the first."""
-    events = _events(catalog)
-    if events is None or not (repeated := events.duplicated().to_numpy()).any():
+    at = _suspects(catalog)
+    if "fault_known" in catalog:  # faults share their site's name and place, and may well be alike
+        at = at[~catalog["fault_known"].to_numpy(bool)[at]]
+    if len(at) == 0:
         return catalog
     if column := next(filter(catalog.__contains__, _LIKELIHOODS), None):
-        likelihood = pd.to_numeric(catalog[column], errors="coerce").to_numpy(float, na_value=0)
-        order = np.argsort(-likelihood, kind="stable")
-        repeated = np.empty(len(catalog), bool)
-        repeated[order] = events.iloc[order].duplicated().to_numpy()
-    row = int(repeated.argmax())
-    known = [name for name in ("event_id", "time", "strike") if name in catalog]
+        likelihood = pd.to_numeric(catalog[column].iloc[at], errors="coerce")
+        at = at[np.argsort(-likelihood.to_numpy(float, na_value=0), kind="stable")]
+    keys, certain = _identity(catalog.iloc[at].reset_index(drop=True))
+    repeated = np.zeros(len(catalog), bool)
+    repeated[at] = keys.duplicated() & keys.notna().all(axis=1)
+    count = int(repeated.sum())
+    if count == 0 or (not certain and len(catalog) > _MOST_SOLUTIONS * (len(catalog) - count)):
+        return catalog
+    known = next(name for name in ("event_id", "time", "strike") if name in catalog)
     notes.append(
         f"events that are given more than once keep their {'likeliest' if column else 'first'} "
-        f"solution. Rows set aside: {repeated.sum()} of {len(catalog)}, the first with {known[0]} "
-        f'{catalog[known[0]].iloc[row]}. solutions="all" keeps them'
+        f"solution. Rows set aside: {count} of {len(catalog)}, the first with {known} "
+        f'{catalog[known].iloc[int(repeated.argmax())]}. solutions="all" keeps them'
     )
     return catalog[~repeated]
 
 
-def _events(catalog: pd.DataFrame) -> pd.Series | None:
-    """A number that the rows of one event share, or None if no two rows can be one event."""
-    table = catalog.reset_index(drop=True)
-    placed, timed = set(_PLACE) <= set(table), "time" in table and table["time"].notna().any()
-    if "event_id" in table:
-        if not _may_repeat(table["event_id"]):
-            return None
-        # A name may be a placeholder, or a title. Where more is known, that must agree too.
-        keys = [table["event_id"]]
-        if timed:
-            keys.append(_bursts(table))
-        elif placed and "solution" not in table:
-            keys += [table[name].round(2) for name in _PLACE]
-        certain = timed or "solution" in table
-    elif placed and timed:
-        if not _may_repeat(table["time"]):
-            return None
-        keys = [table["time"], *(table[name] for name in _PLACE)]
-        # Many events share a date, and a place that is rounded.
-        dated = table["time"] == table["time"].dt.normalize()
-        keys += [table[name].where(dated, 0) for name in ("strike", "dip", "rake")]
-        certain = "solution" in table
-    elif placed and "depth_km" in table:
-        keys = [table[name] for name in (*_PLACE, "depth_km", "strike", "dip", "rake")]
-        if not _may_repeat(keys[0] * np.pi + keys[1] * np.e + keys[3]):
-            return None
-        keys, certain = keys + [table[name] for name in table if name == "magnitude"], False
+def _suspects(catalog: pd.DataFrame) -> Indices:
+    """Rows that share a name, or else a place. Sorting numbers is quick even for a million."""
+    if "event_id" in catalog:
+        names = np.asarray(catalog["event_id"].array)
+        is_number = names.dtype.kind in "iuf"
+        numbers = names if is_number else np.fromiter(map(hash, names), np.int64, len(names))
+    elif set(_PLACE) <= set(catalog):
+        numbers = catalog["longitude"].to_numpy() * 1000.1 + catalog["latitude"].to_numpy() * np.pi
     else:
-        return None
-    events = table.groupby(keys, sort=False).ngroup().to_numpy(float)
-    alone = np.isnan(events) | _is_fault(table)
-    events = np.where(alone, -1 - np.arange(len(table)), events)
-    if not certain and len(table) > _MOST_SOLUTIONS * len(np.unique(events)):
-        return None
-    return pd.Series(events)
-
-
-def _may_repeat(values: pd.Series) -> bool:
-    """Quick for a million rows: sorting numbers takes a fraction of the time of hashing them."""
-    if values.dtype.kind == "M":
-        numbers = values.dt.tz_convert(None).to_numpy().view("i8")
-    elif isinstance(values.dtype, np.dtype) and values.dtype.kind in "iuf":
-        numbers = values.to_numpy()
-    else:
-        return not values.is_unique
+        return np.arange(0)
     if (numbers[1:] > numbers[:-1]).all():
-        return False
+        return np.arange(0)
     ordered = np.sort(numbers)
-    return bool((ordered[1:] == ordered[:-1]).any())
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.flatnonzero(pd.Series(numbers).isin(shared)) if len(shared) else np.arange(0)
+
+
+def _identity(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
+    """What the rows of one event share, and whether that settles it however many rows do."""
+    timed, numbered = "time" in table and table["time"].notna().any(), "solution" in table
+    if "event_id" in table:
+        # A name may be a placeholder, or a title. Where more is known, that must agree too.
+        if timed:
+            return table[["event_id"]].assign(burst=_bursts(table)), True
+        place = _PLACE if set(_PLACE) <= set(table) and not numbered else []
+        return table[["event_id"]].join(table[place].round(2)), numbered
+    if timed:
+        # Many events share a date and a rounded place, so those must share their mechanism too.
+        dated = table["time"] == table["time"].dt.normalize()
+        return table[["time", *_PLACE]].join(table[_PLANE].mul(dated, axis=0)), numbered
+    sizes = ["magnitude"] * ("magnitude" in table)
+    return table.reindex(columns=[*_PLACE, "depth_km", *_PLANE, *sizes]), False
 
 
 def _bursts(table: pd.DataFrame) -> Floats:
@@ -90,10 +78,3 @@ def _bursts(table: pd.DataFrame) -> Floats:
     numbers = np.empty(len(table))
     numbers[order] = np.cumsum(np.abs(np.diff(seconds[order], prepend=0)) > _SAME_EVENT_S)
     return numbers
-
-
-def _is_fault(table: pd.DataFrame) -> Mask:
-    """Faults in the field share their site's name and place, and may well be alike."""
-    if "fault_known" not in table:
-        return np.zeros(len(table), bool)
-    return table["fault_known"].to_numpy(bool)

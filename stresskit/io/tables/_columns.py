@@ -67,7 +67,7 @@ class Naming:
     columns: Columns = None
     example: str = "columns=[...]"
     date_order: str | None = None
-    _roles: dict[str, tuple[str, int]] = field(init=False)
+    _roles: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         given = self.columns
@@ -76,10 +76,12 @@ class Naming:
                 f"columns is {given!r}; it must be a list of all the columns' names, or a "
                 "dictionary from the file's names to stresskit's"
             )
-        self._roles = {}
-        for role, spellings in self.vocabulary.items():
-            for rank, spelling in enumerate(spellings):
-                self._roles.setdefault(spelling, (role, rank))
+        # In reverse, so that a spelling keeps its first role and its best rank.
+        self._roles = self._roles or {
+            spellings[rank]: (role, rank)
+            for role, spellings in reversed(self.vocabulary.items())
+            for rank in reversed(range(len(spellings)))
+        }
 
     @property
     def listed(self) -> list[str] | None:

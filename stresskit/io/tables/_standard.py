@@ -37,9 +37,24 @@ class Standardizer:
         self.roles = naming.roles(list(rows.table), rows.name, rows.units)
         self.renamed = naming.renamed(list(rows.table), rows.name)
         self.roles_of = {column.name: role for role, column in self.roles.items()}
+        self.hemispheres = {role: name for role in _COMPASS if (name := self._hemisphere(role))}
         self._made: dict[str, dict[str, Any]] = {}
         self._spent: set[str] = set()
         self.sources: dict[str, str] = {}
+
+    def _hemisphere(self, role: str) -> str | None:
+        """The column of N and S, or E and W, that follows a latitude or a longitude."""
+        names = list(self.rows.table)
+        at = names.index(self.roles[role].name) + 1 if role in self.roles else len(names)
+        if at == len(names) or names[at] in self.roles_of:
+            return None
+        cells = self.rows.table[names[at]]
+        if cells.dtype.kind != "O" or not re.search(
+            r"(?i)hem|dir|^n.?s$|^e.?w$|^column_", names[at]
+        ):
+            return None
+        letters = {str(cell).strip().lower() for cell in cells.dropna().unique()}
+        return names[at] if letters and letters <= _COMPASS[role].keys() else None
 
     def column(self, role: str) -> Column:
         return self.roles[role].settled(self.rows.name)
@@ -90,6 +105,10 @@ class Standardizer:
         types = self._take_magnitude_types(column.name) if role == "magnitude" else {}
         with rows.optional() as bad:
             values = self._measure(column)
+        if role in self.hemispheres:
+            letters = rows.table[self.hemispheres[role]].str.strip().str.lower()
+            signs = letters.map(_COMPASS[role]).to_numpy(float, na_value=np.nan)
+            values = np.where(np.isnan(signs), values, signs * np.abs(values))
         # A column that is mostly unreadable is in another unit, or holds something else.
         if foreign := _most(bad):
             values = np.full(len(values), np.nan)
