@@ -1,9 +1,10 @@
 """Phase unwrapping beside whirlwind and snaphu: accuracy, time, scaling and memory.
 
-    python benchmarks/insar_unwrap.py [reference] [harder] [scaling] [--without snaphu]
+    python benchmarks/insar_unwrap.py [reference] [harder] [patchy] [scaling] [--without snaphu]
 
 The peers are optional: `pip install --target peers whirlwind-insar snaphu`, and put that folder
-on PYTHONPATH. The reference scene is read from STRESSKIT_DATA. Peers are told the number of looks.
+on PYTHONPATH. The reference scene and the patchy field are read from STRESSKIT_DATA. Peers are told
+the number of looks.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,11 +32,23 @@ class Scene(NamedTuple):
     looks: int
 
 
-def reference_scene() -> Scene:
-    path = Path(os.environ.get("STRESSKIT_DATA", "."), "insar/synthetic_1024.npz")
+def data_file(name: str) -> Path:
+    path = Path(os.environ.get("STRESSKIT_DATA", "."), name)
     if not path.is_file():
-        raise SystemExit("Set STRESSKIT_DATA to a folder that holds insar/synthetic_1024.npz")
-    file = np.load(path)
+        raise SystemExit(f"Set STRESSKIT_DATA to a folder that holds {name}")
+    return path
+
+
+def patchy_scene(years: float = 3, turns: int = 0) -> Scene:
+    """Real velocities of Anatolia, half masked, wrapped as so many years of motion at C band."""
+    velocity = np.fromfile(data_file("insar/anatolia/087A_04904_121313.vel.mskd"), "<f4")
+    truth = np.rot90(velocity.reshape(263, 353), turns) * years * 4 * np.pi / 55.5
+    known = np.isfinite(truth)
+    return Scene(np.angle(np.exp(1j * truth)), (0.7 * known).astype("f4"), truth, known, 5)
+
+
+def reference_scene() -> Scene:
+    file = np.load(data_file("insar/synthetic_1024.npz"))
     phase, coherence = file["wrapped"].astype("f4"), (file["coh_est_u8"] / 255).astype("f4")
     return Scene(phase, coherence, file["truth"], file["coh_true_u8"] / 255 >= 0.4, 5)
 
@@ -58,10 +72,10 @@ def simulated_scene(metres_a_fringe: float, looks: int, size: int = 512) -> Scen
 
 
 def methods(without: list[str]) -> dict:
-    found = {
-        "stresskit": lambda s: insar.unwrap(s.phase, s.coherence).phase,
-        "branch cuts": lambda s: insar.unwrap(s.phase, s.coherence, method="branch_cut").phase,
-    }
+    def ours(name: str):
+        return lambda s: attrgetter("phase", "components")(insar.unwrap(*s[:2], method=name))
+
+    found = {"stresskit": ours("min_cost"), "branch cuts": ours("branch_cut")}
     for method in found.values():
         method(simulated_scene(94, 5, 64))  # compile or load the kernels
     for name, options in {"whirlwind": {}, "snaphu": {"cost": "smooth", "init": "mcf"}}.items():
@@ -74,12 +88,16 @@ def methods(without: list[str]) -> dict:
 
 
 def peer(module, options: dict):
-    def unwrap(scene: Scene) -> np.ndarray:
-        signal = np.exp(1j * scene.phase).astype("c8")
+    def unwrap(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
+        signal, known = (
+            np.nan_to_num(np.exp(1j * scene.phase)).astype("c8"),
+            np.isfinite(scene.phase),
+        )
+        given = options | {"nlooks": float(scene.looks)} | ({} if known.all() else {"mask": known})
         kept, silent = os.dup(1), os.open(os.devnull, os.O_WRONLY)
         os.dup2(silent, 1)  # snaphu reports at length
         try:
-            return module.unwrap(signal, scene.coherence, nlooks=float(scene.looks), **options)[0]
+            return module.unwrap(signal, scene.coherence, **given)[:2]
         finally:
             os.dup2(kept, 1)
             os.close(kept)
@@ -88,10 +106,41 @@ def peer(module, options: dict):
     return unwrap
 
 
-def timed(method, scene: Scene) -> tuple[np.ndarray, float, float]:
+def timed(method, scene: Scene) -> tuple:
     cpu, wall = sum(os.times()[:4]), time.perf_counter()
     result = method(scene)
     return result, time.perf_counter() - wall, sum(os.times()[:4]) - cpu
+
+
+def scores(scene: Scene, phase: np.ndarray, labels: np.ndarray) -> tuple[float, float, float]:
+    """Shares of the scored pixels: right, labelled, and of those, off their label's usual cycle."""
+    cycles, labels = (
+        np.rint((phase - scene.truth) / (2 * np.pi))[scene.scored],
+        labels[scene.scored],
+    )
+
+    def agreeing(values: np.ndarray) -> int:
+        return np.unique(values, return_counts=True)[1].max()
+
+    kept = sum(agreeing(cycles[labels == label]) for label in np.unique(labels[labels > 0]))
+    return (
+        agreeing(cycles) / cycles.size,
+        np.mean(labels > 0),
+        1 - kept / max(np.sum(labels > 0), 1),
+    )
+
+
+def patchy(unwrappers: dict) -> None:
+    compare("Anatolia, three years", patchy_scene(), unwrappers)
+    # Whole blocks can go either way here, so one scene says little.
+    scenes = [patchy_scene(years, turns) for years in (2, 2.5, 3, 3.5) for turns in range(4)]
+    print("\nAnatolia, 2 to 3.5 years in four orientations: the mean of 16")
+    for name, method in unwrappers.items():
+        print(f"  {name:<12} {in_words(np.mean([scores(s, *method(s)) for s in scenes], axis=0))}")
+
+
+def in_words(shares) -> str:
+    return "{:8.3%} right, {:6.1%} labelled, {:6.2%} wrong within labels".format(*shares)
 
 
 def compare(title: str, scene: Scene, unwrappers: dict) -> None:
@@ -100,10 +149,9 @@ def compare(title: str, scene: Scene, unwrappers: dict) -> None:
     for name, method in unwrappers.items():
         result, wall, cpu = timed(method, scene)
         ours = ours or (wall, cpu)
-        cycles = np.rint((result - scene.truth) / (2 * np.pi))[scene.scored]
-        right = np.unique(cycles, return_counts=True)[1].max() / cycles.size
         print(
-            f"  {name:<12} {right:8.3%} right  {wall:6.2f} s ({wall / ours[0]:5.1f}×)"
+            f"  {name:<12} {in_words(scores(scene, *result))}"
+            f"  {wall:6.2f} s ({wall / ours[0]:5.1f}×)"
             f"  {cpu:6.2f} CPU s ({cpu / ours[1]:5.1f}×)",
             flush=True,
         )
@@ -128,7 +176,7 @@ def scaling() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["reference", "harder", "scaling"])
+    parser.add_argument("parts", nargs="*", default=["reference", "harder", "patchy", "scaling"])
     parser.add_argument("--without", nargs="*", default=[])
     arguments = parser.parse_args()
     if "scaling" in arguments.parts:
@@ -136,6 +184,8 @@ def main() -> None:
     unwrappers = methods(arguments.without) if arguments.parts != ["scaling"] else {}
     if "reference" in arguments.parts:
         compare("Reference, 1024 × 1024", reference_scene(), unwrappers)
+    if "patchy" in arguments.parts:
+        patchy(unwrappers)
     if "harder" in arguments.parts:
         for steepness, looks in ((2, 5), (3, 5), (1, 1), (2, 2)):
             title = f"{steepness} times as steep, {looks} looks, 512 × 512"

@@ -63,11 +63,12 @@ class MogiExplorer(Panel):
         weighting: str = "point",
         poisson: float = 0.25,
         origin: tuple[float, float] | None = None,
+        topography: bool | None = None,
     ) -> None:
         tables = named_tables(data)
         frame, ramps = common_frame(list(tables.values()), origin), ramp_kinds(ramp, tables)
         self._scenes = {
-            name: _scene(table, frame, ramps[name])
+            name: _scene(table, frame, ramps[name], bool(topography))
             for name, table in tables.items()
             if not is_gnss(table)
         }
@@ -75,13 +76,13 @@ class MogiExplorer(Panel):
             raise ValueError("The data holds no line-of-sight scene to show")
         super().__init__()
         options = {"ramp": ramp, "weighting": weighting, "poisson": poisson, "origin": origin}
-        self._fit = cache(partial(insar.fit_mogi, tables, **options))
+        self._fit = cache(partial(insar.fit_mogi, tables, **options, topography=topography))
         self._poisson, self._drawn, self._moving = poisson, None, False
         self.scene = next(iter(self._scenes))
         guess, ranges = _guess_and_ranges(self._scenes[self.scene].observed)
-        self._best = guess
+        self._best, self._datum_m = guess, 0.0
         with suppress(ValueError):  # the button explains why there is no fit
-            self._best = self._fit().source
+            self._best, self._datum_m = self._fit().source, self._fit().datum_m or 0.0
         ranges = _reaching(ranges, self._best)
         volume = np.copysign(guess.volume_change_m3, self._best.volume_change_m3)
         self.value = replace(guess, volume_change_m3=volume) if source is None else source
@@ -157,7 +158,7 @@ class MogiExplorer(Panel):
 
     def _compute(self, source: insar.MogiSource, name: Any) -> Any:
         observed = self._scenes[name].observed
-        model, residual, _ = observed.explain([source], self._poisson)
+        model, residual, _ = observed.explain([source], self._poisson, self._datum_m)
         return source, name, model, residual
 
     def _show(self, answer: Any) -> None:
@@ -191,11 +192,11 @@ class MogiExplorer(Panel):
             figure.colorbar(shown, cax=self._axes[2].inset_axes((1.04, 0, 0.05, 1)), label=TOWARD)
 
 
-def _scene(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> _Scene:
+def _scene(table: pd.DataFrame, frame: LocalFrame | None, ramp: str, topography: bool) -> _Scene:
     used = (
         table[table["los_m"].notna() & (table.get("weight", 1) != 0)] if "los_m" in table else table
     )
-    observed = observe(used, frame, ramp)
+    observed = observe(used, frame, ramp, topography)
     return _Scene(observed, Lookup(used, *observed.place))
 
 

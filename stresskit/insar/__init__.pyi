@@ -9,7 +9,6 @@ from ._geometry import (
     SENTINEL1 as SENTINEL1,
     Geometry as Geometry,
     earth_radius_m as earth_radius_m,
-    line_of_sight as line_of_sight,
 )
 from ._interferogram import (
     coherence as coherence,
@@ -18,6 +17,7 @@ from ._interferogram import (
     multilook as multilook,
     remove_ramp as remove_ramp,
 )
+from ._look import line_of_sight as line_of_sight
 from ._mogi import MogiSource as MogiSource, mogi_displacement as mogi_displacement
 from ._mogi_errors import MogiPosterior as MogiPosterior
 from ._mogi_fit import MogiFit as MogiFit, fit_mogi as fit_mogi

@@ -9,7 +9,8 @@ import numpy as np
 from .._checks import check_number
 from .._display import Displayed
 from .._types import ArrayLike, Floats
-from ._arrays import as_array, check_positive
+from ._arrays import check_positive
+from ._look import line_of_sight
 
 _WGS84_AXES_M = 6_378_137.0, 6_356_752.3142
 
@@ -22,24 +23,6 @@ def earth_radius_m(latitude: float) -> float:
     """
     angle = math.radians(check_number("latitude", latitude, -90, 90))
     return math.hypot(_WGS84_AXES_M[0] * math.cos(angle), _WGS84_AXES_M[1] * math.sin(angle))
-
-
-def line_of_sight(incidence: ArrayLike, heading: ArrayLike) -> Floats:
-    """The unit vector from the ground to a right-looking radar: east, north, up on the first axis.
-
-    `heading` is the direction of flight, clockwise from north. For a radar that looks left, add
-    180° to it; for ISCE's azimuth, pass ``90 - azimuth``.
-
-    >>> line_of_sight(23, 193).round(3).tolist()
-    [0.381, -0.088, 0.921]
-    """
-    degrees = as_array("incidence", incidence).astype(float)
-    if (bad := (degrees < 0) | (degrees > 90)).any():
-        raise ValueError(f"incidence is {degrees[bad][0]:g}; it must be between 0 and 90 degrees")
-    tilt, flight = np.broadcast_arrays(
-        np.radians(degrees), np.radians(as_array("heading", heading).astype(float))
-    )
-    return np.stack([-np.sin(tilt) * np.cos(flight), np.sin(tilt) * np.sin(flight), np.cos(tilt)])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

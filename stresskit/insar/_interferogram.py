@@ -10,6 +10,7 @@ from .._checks import check_count, check_number
 from .._types import ArrayLike, Mask, Singles
 from ._arrays import Window, as_image, complex_image, real_map, window_shape
 from ._patches import filter_patches, smooth_spectra
+from ._raster import Image, common_grid, on_grid
 
 
 def has_data(image: NDArray[Any]) -> Mask:
@@ -24,7 +25,7 @@ def phasor(phase: NDArray[Any]) -> NDArray[np.complex64]:
     return result
 
 
-def multilook(image: ArrayLike, looks: Window) -> NDArray[Any]:
+def multilook(image: ArrayLike, looks: Window) -> Image:
     """The mean of each block of (rows, columns) pixels; a ragged edge is dropped.
 
     Average an interferogram while it is complex: the mean of wrapped phases means nothing.
@@ -36,7 +37,8 @@ def multilook(image: ArrayLike, looks: Window) -> NDArray[Any]:
     valid = has_data(values)
     count = _block_sums(valid.astype(np.float32), looks)
     with np.errstate(invalid="ignore"):
-        return _block_sums(np.where(valid, values, 0), looks) / count
+        means = _block_sums(np.where(valid, values, 0), looks) / count
+    return on_grid(means, common_grid(image=image), window_shape("looks", looks))
 
 
 def _block_sums(image: NDArray[Any], looks: Window) -> NDArray[Any]:
@@ -50,13 +52,14 @@ def _block_sums(image: NDArray[Any], looks: Window) -> NDArray[Any]:
 
 def interferogram(
     reference: ArrayLike, secondary: ArrayLike, *, looks: Window = 1, remove: ArrayLike = 0.0
-) -> NDArray[np.complexfloating]:
+) -> Image:
     """The reference image times the conjugate of the secondary (4.10), averaged over `looks`.
 
     Its phase grows where the secondary's range is the longer. `remove` is a phase to take out
     before averaging, such as the flat-earth ramp from `Geometry.phase`.
     """
-    return multilook(_product(*_checked_pair(reference, secondary), remove), looks)
+    grid = common_grid(reference=reference, secondary=secondary, remove=remove)
+    return multilook(on_grid(_product(*_checked_pair(reference, secondary), remove), grid), looks)
 
 
 def coherence(
@@ -66,13 +69,14 @@ def coherence(
     looks: Window = 1,
     window: Window | None = None,
     remove: ArrayLike = 0.0,
-) -> NDArray[np.floating]:
+) -> Image:
     """Correlation of two images (4.39), on the grid of `interferogram` with the same `looks`.
 
     Sums run over each block of looks, then over a sliding `window` of blocks: by default 5 × 5
     without looks, and none with them. Few samples bias the estimate upward (pure noise gives
     0.30 from nine), and fringes within them bias it downward: `remove` those that are known.
     """
+    grid = common_grid(reference=reference, secondary=secondary, remove=remove)
     first, second = _checked_pair(reference, secondary)
     if window is None:
         window = 5 if window_shape("looks", looks) == (1, 1) else 1
@@ -93,7 +97,8 @@ def coherence(
             total(np.abs(first) ** 2) * total(np.abs(second) ** 2)
         )
     estimate[_block_sums(valid, looks) == 0] = np.nan
-    return np.minimum(estimate, 1).astype(product.real.dtype)
+    estimate = np.minimum(estimate, 1).astype(product.real.dtype)
+    return on_grid(estimate, grid, window_shape("looks", looks))
 
 
 def _checked_pair(reference: ArrayLike, secondary: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -108,9 +113,7 @@ def _product(first: NDArray[Any], second: NDArray[Any], remove: ArrayLike) -> ND
         return product * phasor(-known) if np.any(remove) else product
 
 
-def goldstein_filter(
-    interferogram: ArrayLike, *, alpha: float = 0.5, patch: int = 32
-) -> NDArray[np.complex64]:
+def goldstein_filter(interferogram: ArrayLike, *, alpha: float = 0.5, patch: int = 32) -> Image:
     """Sharpen fringes by weighting each patch's spectrum with its own amplitude to the `alpha`.
 
     After Goldstein & Werner (1998): 0 changes nothing and 1 filters hard. Only the phase of the
@@ -130,15 +133,16 @@ def goldstein_filter(
     filtered = filter_patches((np.where(valid, image, 0) / scale).astype("c8"), patch, gain)
     filtered *= scale
     filtered[~valid] = np.nan
-    return filtered
+    return on_grid(filtered, common_grid(interferogram=interferogram))
 
 
-def remove_ramp(image: ArrayLike, *, weights: ArrayLike = 1.0) -> NDArray[Any]:
+def remove_ramp(image: ArrayLike, *, weights: ArrayLike = 1.0) -> Image:
     """Take out the plane that fits best: of a complex interferogram's phase, or of real values.
 
     Real values must be unwrapped. `weights` may be the coherence, or False over deforming ground,
     which a plane would otherwise take a share of.
     """
+    grid = common_grid(image=image, weights=weights)
     values = as_image("image", image)
     weight = np.nan_to_num(real_map("weights", weights, values.shape).astype(float))
     if (weight < 0).any():
@@ -151,11 +155,11 @@ def remove_ramp(image: ArrayLike, *, weights: ArrayLike = 1.0) -> NDArray[Any]:
     filled = np.where(valid, values, 0)
     if np.iscomplexobj(values):
         offset, down, across = _fringe_plane(weight * phasor(np.angle(filled)), rows, columns)
-        return values * phasor(-(offset + down * rows[:, None] + across * columns))
+        return on_grid(values * phasor(-(offset + down * rows[:, None] + across * columns)), grid)
     basis = np.broadcast_arrays(np.ones(1), rows[:, None], columns)
     normal = np.array([[np.sum(weight * a * b) for a in basis] for b in basis])
     offset, down, across = np.linalg.lstsq(normal, [np.sum(weight * filled * b) for b in basis])[0]
-    return values - (offset + down * rows[:, None] + across * columns)
+    return on_grid(values - (offset + down * rows[:, None] + across * columns), grid)
 
 
 def _fringe_plane(

@@ -13,7 +13,10 @@ from ._arrays import check_positive
 
 @dataclass(frozen=True, kw_only=True)
 class MogiSource:
-    """Position, depth below the surface, and change of volume, which is negative for deflation."""
+    """Position, depth, and change of volume, which is negative for deflation.
+
+    Depth is measured from the level at which the elevation is 0: the surface, on flat ground.
+    """
 
     east_km: float = 0.0
     north_km: float = 0.0
@@ -31,18 +34,32 @@ Sources = MogiSource | Iterable[MogiSource]
 
 
 def mogi_displacement(
-    sources: Sources, east_km: ArrayLike, north_km: ArrayLike, *, poisson: float = 0.25
+    sources: Sources,
+    east_km: ArrayLike,
+    north_km: ArrayLike,
+    *,
+    poisson: float = 0.25,
+    elevation_m: ArrayLike = 0.0,
 ) -> Floats:
     """Displacement of the surface in metres: east, north and up along the first axis.
+
+    With `elevation_m`, each point sees the source at its own depth below it (Williams & Wadge
+    1998). The source's depth is then measured from the level at which the elevation is 0.
 
     >>> source = MogiSource(depth_km=2, volume_change_m3=1.46e6)
     >>> mogi_displacement(source, 0, 0).round(3).tolist()
     [0.0, 0.0, 0.087]
     """
-    east, north = np.broadcast_arrays(np.asarray(east_km, float), np.asarray(north_km, float))
+    east, north, height = np.broadcast_arrays(
+        *(np.asarray(values, float) for values in (east_km, north_km, elevation_m))
+    )
     total = np.zeros((3, *east.shape))
     for source in as_sources(sources):
-        x, y, depth = east - source.east_km, north - source.north_km, source.depth_km
+        x, y, depth = (
+            east - source.east_km,
+            north - source.north_km,
+            source.depth_km + height / 1000,
+        )
         squared = x**2 + y**2 + depth**2
         scale = strength(poisson) * source.volume_change_m3 / (squared * np.sqrt(squared))
         total += [x * scale, y * scale, depth * scale]
@@ -62,13 +79,16 @@ def strength(poisson: float) -> float:
 
 
 @kernel(fastmath=True)
-def responses(centers: Floats, place: Floats, direction: Floats) -> Floats:
-    """Motion along `direction` (3, n) at `place` (2, n) from unit sources at `centers` (m, 3)."""
+def responses(centers: Floats, place: Floats, height: Floats, direction: Floats) -> Floats:
+    """Motion along `direction` (3, n) at `place` (2, n) from unit sources at `centers` (m, 3).
+
+    `height` is each place's, in km, above the level from which the centres' depths are measured.
+    """
     result = np.empty((len(centers), place.shape[1]))
     for k in range(len(centers)):
-        east, north, depth = centers[k, 0], centers[k, 1], centers[k, 2]
+        east, north, down = centers[k, 0], centers[k, 1], centers[k, 2]
         for i in range(place.shape[1]):
-            x, y = place[0, i] - east, place[1, i] - north
+            x, y, depth = place[0, i] - east, place[1, i] - north, down + height[i]
             squared = x * x + y * y + depth * depth
             along = x * direction[0, i] + y * direction[1, i] + depth * direction[2, i]
             result[k, i] = along / (squared * np.sqrt(squared))

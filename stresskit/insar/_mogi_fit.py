@@ -11,11 +11,13 @@ from .._display import Displayed, with_error
 from .._geo import LocalFrame
 from .._types import Floats
 from ._mogi import PARAMETERS, MogiSource, mogi_displacement, strength
+from ._mogi_doubts import data_doubts, source_doubts
 from ._mogi_errors import MogiPosterior, linear_covariance, run_walkers
 from ._mogi_search import Problem, find_centers
 from ._observations import (
     Observations,
     Tables,
+    elevations,
     is_gnss,
     named_tables,
     observe,
@@ -34,6 +36,8 @@ class MogiFit(Displayed):
     `data` holds the tables by name, and `datasets` a row for each: its misfit, and its ramp about
     its mean position. `origin` is the longitude and latitude from which km are counted, if the
     data came in degrees. `warnings` says why the sources should not be trusted, if they should not.
+    `datum_m` is the elevation from which depths are measured, or None if the ground was taken as
+    flat. It is 0 unless a source lies above that.
     """
 
     sources: tuple[MogiSource, ...]
@@ -43,6 +47,7 @@ class MogiFit(Displayed):
     origin: tuple[float, float] | None
     poisson: float
     warnings: tuple[str, ...]
+    datum_m: float | None = field(default=None, kw_only=True)
     _problem: Problem = field(kw_only=True)
     _noise_factors: Floats = field(kw_only=True)
 
@@ -75,7 +80,10 @@ class MogiFit(Displayed):
         table = self.data[name] if points is None else points
         east, north = positions_km(table, None if self.origin is None else LocalFrame(*self.origin))
         table = table.assign(east_km=east, north_km=north)
-        motion = mogi_displacement(self.sources, east, north, poisson=self.poisson)
+        height = 0.0 if self.datum_m is None else elevations(table) - self.datum_m
+        motion = mogi_displacement(
+            self.sources, east, north, poisson=self.poisson, elevation_m=height
+        )
         if is_gnss(table):
             return table.assign(**{f"model_{c}": motion[k] for k, c in enumerate(GNSS_COLUMNS)})
         center = self._problem.tables[list(self.data).index(name)].place.mean(axis=1)
@@ -90,16 +98,20 @@ class MogiFit(Displayed):
         """Sample the posterior with emcee, under the same noise as `covariance` assumes."""
         steps, seed = check_repeats("steps", steps, 20), resolve_seed(seed)
         units = _units(self.poisson, len(self.sources))
-        best = self.table[PARAMETERS].to_numpy() / units.reshape(-1, 4)
+        shift = _depth_shift(self._problem, self.datum_m, len(self.sources))
+        best = ((self.table[PARAMETERS].to_numpy().ravel() + shift) / units).reshape(-1, 4)
         covariance = self.covariance.to_numpy() / np.outer(units, units)
         samples, acceptance, memory = run_walkers(
             self._problem, best, covariance, self._noise_factors, steps, seed
         )
-        table = pd.DataFrame(samples * units, columns=self.covariance.columns)
+        table = pd.DataFrame(samples * units - shift, columns=self.covariance.columns)
         return MogiPosterior(table, acceptance, memory, steps, seed)
 
     def _summary(self) -> dict[str, str]:
         facts = {}
+        level = {None: "the ground, taken as flat", 0.0: "sea level (elevation 0)"}.get(
+            self.datum_m, f"an elevation of {self.datum_m or 0:,.0f} m"
+        )
         for number, row in self.table.iterrows():
             suffix = f" {number}" if len(self.sources) > 1 else ""
             place = (
@@ -109,7 +121,9 @@ class MogiFit(Displayed):
             if self.origin is not None:
                 place += f" ({row.longitude:.4f}°, {row.latitude:.4f}°)"
             facts[f"position{suffix}"] = place
-            facts[f"depth{suffix}"] = f"{with_error(row.depth_km, row.depth_error_km)} km"
+            facts[f"depth{suffix}"] = (
+                f"{with_error(row.depth_km, row.depth_error_km)} km below {level}"
+            )
             volume = with_error(row.volume_change_m3 / 1e6, row.volume_change_error_m3 / 1e6)
             facts[f"volume change{suffix}"] = f"{volume} million m³"
         return facts | ({"warning": " ".join(self.warnings)} if self.warnings else {})
@@ -127,6 +141,7 @@ def fit_mogi(
     weighting: str = "point",
     poisson: float = 0.25,
     origin: tuple[float, float] | None = None,
+    topography: bool | None = None,
 ) -> MogiFit:
     """Find the `sources` that best fit a table, or a list or dict of them. No guess is needed.
 
@@ -137,6 +152,10 @@ def fit_mogi(
     `ramp` is ``"none"``, ``"offset"`` or ``"plane"``, for all scenes or by name. With
     ``weighting="technique"``, all GNSS together counts as much as all scenes together.
 
+    With ``topography=True`` every table needs `elevation_m`, and depths are measured from its
+    zero, usually sea level (Williams & Wadge 1998). Otherwise the ground is taken as flat; the
+    fit warns if the tables show that it is not, unless `topography` is False.
+
     >>> stations = pd.DataFrame({"east_km": [0, 3, -2, 1, 4], "north_km": [1, 0, 2, -3, 4]})
     >>> truth = MogiSource(east_km=1, depth_km=3, volume_change_m3=2e6)
     >>> motion = mogi_displacement(truth, stations.east_km, stations.north_km)
@@ -146,10 +165,12 @@ def fit_mogi(
     """
     count = check_count("sources", sources, 1)
     check_choice("weighting", weighting, ("point", "technique"))
+    if not isinstance(topography, bool | np.bool_ | None):
+        raise ValueError("topography must be True or False; elevations go in a column, elevation_m")
     units = _units(poisson, count)
     tables = named_tables(data)
     frame, ramps = common_frame(list(tables.values()), origin), ramp_kinds(ramp, tables)
-    observed = _observe_all(tables, frame, ramps)
+    observed = _observe_all(tables, frame, ramps, bool(topography))
     problem = Problem(_balanced(observed) if weighting == "technique" else observed)
     unknowns = 4 * count + sum(table.ramp_terms for table in observed)
     if len(problem.data) <= unknowns:
@@ -160,14 +181,26 @@ def fit_mogi(
     centers = find_centers(problem, count)
     centers = centers[np.argsort(-np.abs(problem.solve(centers)[0]))]
     values = np.column_stack([centers, problem.solve(centers)[0]]) * units.reshape(-1, 4)
-    found = tuple(MogiSource(**dict(zip(PARAMETERS, row, strict=True))) for row in values)
+    datum_m = None
+    if topography:  # a source's depth must be positive
+        datum_m = 0.0 if 1000 * centers[:, 2].min() > problem.top_m else problem.top_m
+    shifted = values - _depth_shift(problem, datum_m, count).reshape(-1, 4)
+    found = tuple(MogiSource(**dict(zip(PARAMETERS, row, strict=True))) for row in shifted)
     covariance, factors = linear_covariance(problem, centers)
     covariance *= np.outer(units, units)
     labels = [f"{p}_{k}" if count > 1 else p for k in range(count) for p in PARAMETERS]
     datasets = pd.DataFrame(
-        [_describe(table, found, poisson) for table in problem.tables], index=list(tables)
+        [_describe(table, found, poisson, datum_m or 0.0) for table in problem.tables],
+        index=list(tables),
     )
     datasets.insert(1, "ramp", list(ramps.values()))
+    doubts = source_doubts(problem, values, covariance, datum_m)
+    for (name, table), seen in zip(tables.items(), observed, strict=True):
+        chi2, flat_depth = (
+            datasets["mean_chi2"][name],
+            centers[0, 2] if topography is None else np.inf,
+        )
+        doubts += data_doubts(name, table, seen, chi2, unknowns / len(problem.data), flat_depth)
     return MogiFit(
         found,
         pd.DataFrame(covariance, index=labels, columns=labels),
@@ -175,7 +208,8 @@ def fit_mogi(
         {name: table.copy() for name, table in tables.items()},
         None if frame is None else (frame.longitude, frame.latitude),
         poisson,
-        _doubts(problem, values, covariance),
+        tuple(doubts),
+        datum_m=datum_m,
         _problem=problem,
         _noise_factors=factors,
     )
@@ -186,13 +220,21 @@ def _units(poisson: float, count: int) -> Floats:
     return np.tile([1, 1, 1, 1 / strength(poisson)], count)
 
 
+def _depth_shift(problem: Problem, datum_m: float | None, count: int) -> Floats:
+    """What turns parameters with depths below the datum into those below the search's top."""
+    return np.tile([0, 0, (problem.top_m - (datum_m or 0.0)) / 1000, 0], count)
+
+
 def _observe_all(
-    tables: Mapping[str, pd.DataFrame], frame: LocalFrame | None, ramps: Mapping[str, str]
+    tables: Mapping[str, pd.DataFrame],
+    frame: LocalFrame | None,
+    ramps: Mapping[str, str],
+    topography: bool,
 ) -> list[Observations]:
     observed = {}
     for name, table in tables.items():
         try:
-            observed[name] = observe(table, frame, ramps[name])
+            observed[name] = observe(table, frame, ramps[name], topography)
         except ValueError as error:
             raise ValueError(f"In {name!r}: {error}") from None
     unstated = [name for name, table in observed.items() if table.sigma is None]
@@ -211,33 +253,12 @@ def _balanced(tables: list[Observations]) -> list[Observations]:
 
 
 def _describe(
-    table: Observations, sources: tuple[MogiSource, ...], poisson: float
+    table: Observations, sources: tuple[MogiSource, ...], poisson: float, datum_m: float
 ) -> dict[str, float]:
-    _, residual, ramp = table.explain(sources, poisson)
+    _, residual, ramp = table.explain(sources, poisson, datum_m)
     return {
         "observations": len(residual),
         "rms_m": np.sqrt(np.mean(residual**2)),
         "mean_chi2": np.nan if table.sigma is None else np.mean((residual / table.sigma) ** 2),
         **dict(zip(_RAMP_COLUMNS, ramp, strict=True)),
     }
-
-
-def _doubts(problem: Problem, values: Floats, covariance: Floats) -> tuple[str, ...]:
-    doubts = []
-    sigmas = np.sqrt(np.diag(covariance)).reshape(-1, 4)
-    for number, (row, sigma) in enumerate(zip(values, sigmas, strict=True)):
-        center, source = row[:3], f"source {number}" if len(values) > 1 else "the source"
-        if np.minimum(center - problem.low, problem.high - center).min() < 0.01 * center[2]:
-            doubts.append(f"{source.capitalize()} lies at the edge of the search.")
-        elif (np.abs(row[2:]) <= 2 * sigma[2:]).any():
-            doubts.append(f"The data do not resolve the depth or volume of {source}.")
-        elif center[2] > problem.extent / 5 and not _covers(problem, center):
-            doubts.append(
-                f"{source.capitalize()} lies outside the data, and may be fitting a ramp."
-            )
-    return tuple(doubts)
-
-
-def _covers(problem: Problem, center: Floats) -> bool:
-    low, high = problem.place.min(axis=1), problem.place.max(axis=1)
-    return bool(((low <= center[:2]) & (center[:2] <= high)).all())

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import linalg, optimize
+from scipy.spatial.distance import cdist
 
 from .._progress import progress
 from .._types import Floats
@@ -20,10 +21,16 @@ _DEPTHS, _GRID, _PEAKS, _STARTS = 10, 9, 40, 5
 
 
 class Problem:
-    """Weighted observations, with whatever the ramps can explain taken out."""
+    """Weighted observations, with whatever the ramps can explain taken out.
 
-    def __init__(self, tables: Sequence[Observations]) -> None:
+    Depths are measured from `top_m`, the highest of the points, so that they are all positive.
+    """
+
+    def __init__(self, tables: Sequence[Observations], top_m: float | None = None) -> None:
         self.tables = tables
+        elevation = np.hstack([table.elevation_m for table in tables])
+        self.top_m = float(elevation.max()) if top_m is None else top_m
+        self.height = (elevation - self.top_m) / 1000
         self.place = np.ascontiguousarray(np.hstack([table.place for table in tables]))
         self._direction = np.ascontiguousarray(
             np.hstack([table.direction * table.scale for table in tables])
@@ -34,7 +41,9 @@ class Problem:
         self.data = self._without_ramps(np.hstack([table.motion * table.scale for table in tables]))
         self.extent = float(np.ptp(self.place, axis=1).max())
         self.low = np.append(self.place.min(axis=1) - self.extent, self.extent / 2000)
-        self.high = np.append(self.place.max(axis=1) + self.extent, self.extent * 3)
+        self.high = np.append(
+            self.place.max(axis=1) + self.extent, self.extent * 3 - self.height.min()
+        )
 
     def _without_ramps(self, values: Floats) -> Floats:
         for part, ramp in zip(self.parts, self._ramps, strict=True):
@@ -43,8 +52,12 @@ class Problem:
         return values
 
     def responses(self, centers: Floats) -> Floats:
-        raw = responses(np.ascontiguousarray(centers, float), self.place, self._direction)
-        return self._without_ramps(raw)
+        centers = np.ascontiguousarray(centers, float)
+        return self._without_ramps(responses(centers, self.place, self.height, self._direction))
+
+    def ground_depth(self, places: Floats) -> Floats:
+        """How far the point nearest to each of `places` (m, 2) lies below the top."""
+        return -self.height[cdist(places, self.place.T).argmin(axis=1)]
 
     def solve(self, centers: Floats) -> tuple[Floats, Floats]:
         """The best strengths of sources at `centers`, and the residuals."""
@@ -102,7 +115,7 @@ def _thinned(problem: Problem) -> Problem:
         if len(power) > _SEARCH_POINTS:
             table = table.subset(generator.random(len(power)) < chance, chance)
         tables.append(table)
-    return Problem(tables)
+    return Problem(tables, problem.top_m)
 
 
 def _add_source(problem: Problem, others: Floats) -> tuple[float, Floats]:
@@ -127,4 +140,5 @@ def _candidates(problem: Problem, left: Floats) -> Floats:
     worst = problem.place[:, np.argsort(-np.abs(left))[: 3 * _PEAKS : 3]]
     places = np.hstack([np.reshape(np.meshgrid(*axes), (2, -1)), worst]).T
     depths = problem.extent * np.geomspace(1 / 200, 1, _DEPTHS)
-    return np.array([np.column_stack([places, np.full(len(places), d)]) for d in depths])
+    ground = problem.ground_depth(places)
+    return np.array([np.column_stack([places, ground + depth]) for depth in depths])

@@ -22,6 +22,7 @@ class Observations:
     """One table. `scale` multiplies a residual before it is squared; `sigma` is None if unknown."""
 
     place: Floats  # (2, n), km
+    elevation_m: Floats  # 0 if the ground is taken as flat
     direction: Floats  # (3, n)
     motion: Floats
     sigma: Floats | None
@@ -35,9 +36,12 @@ class Observations:
         offsets = self.place - self.place.mean(axis=1, keepdims=True)
         return np.vstack([np.ones(len(self.motion)), offsets])[: self.ramp_terms]
 
-    def explain(self, sources: Sources, poisson: float) -> tuple[Floats, Floats, Floats]:
+    def explain(
+        self, sources: Sources, poisson: float, datum_m: float = 0.0
+    ) -> tuple[Floats, Floats, Floats]:
         """The motion of `sources`, what they and the best ramp leave, and that ramp's terms."""
-        motion = mogi_displacement(sources, *self.place, poisson=poisson)
+        height = self.elevation_m - datum_m
+        motion = mogi_displacement(sources, *self.place, poisson=poisson, elevation_m=height)
         model, basis = np.sum(motion * self.direction, axis=0), self.ramp_basis
         ramp = np.linalg.lstsq((basis * self.scale).T, (self.motion - model) * self.scale)[0]
         return model, self.motion - model - ramp @ basis, np.pad(ramp, (0, 3 - len(ramp)))
@@ -47,6 +51,7 @@ class Observations:
         return replace(
             self,
             place=self.place[:, chosen],
+            elevation_m=self.elevation_m[chosen],
             direction=self.direction[:, chosen],
             motion=self.motion[chosen],
             sigma=None,
@@ -89,18 +94,20 @@ def ramp_kinds(ramp: str | Mapping[str, str], tables: Mapping[str, pd.DataFrame]
     return {name: chosen.get(name, "offset" if name in scenes else "none") for name in tables}
 
 
-def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observations:
+def observe(
+    table: pd.DataFrame, frame: LocalFrame | None, ramp: str, topography: bool = False
+) -> Observations:
     """Check a table. Rows, or GNSS components, whose displacement is NaN are left out."""
     gnss = is_gnss(table)
     require_columns(table, [] if gnss else ["los_m", *UNIT_COLUMNS], "scene")
     parts = [
-        _component(table[table[column].notna()], column, frame)
+        _component(table[table[column].notna()], column, frame, topography)
         for column in (GNSS_COLUMNS if gnss else ["los_m"])
         if column in table and table[column].notna().any()
     ]
     if not parts:
         raise ValueError("every displacement is NaN")
-    place, direction, motion, sigma, weight = (np.hstack(part) for part in zip(*parts, strict=True))
+    place, elevation, direction, motion, sigma, weight = map(np.hstack, zip(*parts, strict=True))
     stated = np.isfinite(sigma)
     if stated.any() and not stated.all():
         raise ValueError("some components have an error and some have none")
@@ -109,6 +116,7 @@ def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observa
     used = weight > 0
     return Observations(
         place[:, used],
+        elevation[used],
         direction[:, used],
         motion[used],
         sigma[used] if stated.all() else None,
@@ -118,7 +126,9 @@ def observe(table: pd.DataFrame, frame: LocalFrame | None, ramp: str) -> Observa
     )
 
 
-def _component(table: pd.DataFrame, column: str, frame: LocalFrame | None) -> tuple[Any, ...]:
+def _component(
+    table: pd.DataFrame, column: str, frame: LocalFrame | None, topography: bool
+) -> tuple[Any, ...]:
     count = len(table)
     if column == "los_m":
         direction = unit_vectors(table)
@@ -130,7 +140,14 @@ def _component(table: pd.DataFrame, column: str, frame: LocalFrame | None) -> tu
         reject_rows(table, sigma_column, sigma <= 0, "above 0")
     weight = numeric_column(table, "weight", 0) if "weight" in table else np.ones(count)
     place = np.array(positions_km(table, frame))
-    return place, direction, numeric_column(table, column), sigma, weight
+    elevation = elevations(table) if topography else np.zeros(count)
+    return place, elevation, direction, numeric_column(table, column), sigma, weight
+
+
+def elevations(table: pd.DataFrame) -> Floats:
+    """The limits catch a DEM's marks for voids, such as -9999 and -32768."""
+    require_columns(table, ["elevation_m"], "table")
+    return numeric_column(table, "elevation_m", -9000, 9000)
 
 
 def unit_vectors(scene: pd.DataFrame) -> Floats:

@@ -16,7 +16,7 @@ from .._types import ArrayLike, Floats
 from ._arrays import Window, check_positive, complex_image, real_map, window_shape
 from ._geometry import Geometry
 from ._interferogram import coherence, has_data, interferogram, multilook
-from ._raster import phase_to_displacement
+from ._raster import common_grid, phase_to_displacement
 from ._unwrap import Unwrapped, unwrap
 
 KnownHeights = Mapping[tuple[int, int], float] | ArrayLike
@@ -38,6 +38,7 @@ class Pair(Displayed):
     slant_range_m: Floats
 
     def __post_init__(self) -> None:
+        common_grid(reference=self.reference, secondary=self.secondary)
         reference = complex_image("reference", self.reference)
         secondary = complex_image("secondary", self.secondary, reference.shape)
         ranges = real_map("slant_range_m", np.asarray(self.slant_range_m, float), reference.shape)

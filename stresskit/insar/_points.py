@@ -11,7 +11,7 @@ from .._checks import check_count, check_number, numeric_column, require_columns
 from .._geo import LocalFrame, continuous_longitude
 from .._types import ArrayLike, Floats, Indices
 from ._arrays import as_image, real_map
-from ._raster import PixelSize, Raster, pixel_positions
+from ._raster import PixelSize, Raster, common_grid, metres_in, pixel_positions
 
 UNIT_COLUMNS = ["unit_east", "unit_north", "unit_up"]
 GNSS_COLUMNS = ["eastward_m", "northward_m", "upward_m"]
@@ -31,25 +31,38 @@ def to_points(
     pixel_m: PixelSize | None = None,
     where: ArrayLike = True,
     los_error_m: ArrayLike | None = None,
+    elevation_m: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """A scene as `fit_mogi` takes it: a row for each pixel that has data, `where` that is true.
 
     `line_of_sight` is east, north and up toward the satellite: three numbers or three images.
     An image that is not georeferenced needs `pixel_m`, and is then taken as north up, with its
-    centre at the origin.
+    centre at the origin. `elevation_m` is a DEM on the same grid, for a fit with topography.
     """
     shape = as_image("displacement_m", displacement_m).shape
     if np.isscalar(line_of_sight) or len(line_of_sight) != 3:
         raise ValueError("line_of_sight must have three parts: east, north and up")
     measured = {"los_m": displacement_m, **dict(zip(UNIT_COLUMNS, line_of_sight, strict=True))}
-    if los_error_m is not None:
-        measured["los_error_m"] = los_error_m
+    optional = {"los_error_m": los_error_m, "elevation_m": elevation_m}
+    measured |= {name: value for name, value in optional.items() if value is not None}
+    _check_metres(displacement_m=displacement_m, los_error_m=los_error_m)
+    looks = {f"line_of_sight[{k}]": part for k, part in enumerate(line_of_sight)}
+    common_grid(displacement_m=displacement_m, **looks, where=where, **optional)
     columns = pixel_positions(displacement_m, pixel_m)
     columns |= {name: real_map(name, value, shape) for name, value in measured.items()}
     keep = np.nan_to_num(real_map("where", where, shape)) != 0
     for values in columns.values():
         keep &= np.isfinite(values)
     return pd.DataFrame({name: values[keep].astype(float) for name, values in columns.items()})
+
+
+def _check_metres(**images: Any) -> None:
+    for name, image in images.items():
+        unit = image.unit if isinstance(image, Raster) else None
+        if unit and unit.lower().startswith("rad"):
+            raise ValueError(f"{name} is in {unit}: convert it with phase_to_displacement")
+        if (metres := metres_in(unit)) not in (None, 1):
+            raise ValueError(f"{name} is in {unit}, not metres: multiply it by {metres}")
 
 
 def common_frame(

@@ -13,7 +13,7 @@ from ._geometry import Geometry
 from ._interferogram import phasor
 from ._mogi import Sources, mogi_displacement
 from ._pair import Pair, check_geometry, checked_heights
-from ._raster import PixelSize, Raster, centered_grid_km
+from ._raster import PixelSize, Raster, centered_grid_km, common_grid
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,6 +51,7 @@ def simulate_pair(
     0.8
     """
     check_geometry(geometry)
+    common_grid(height_m=height_m, coherence=coherence, reference=reference)
     heights = checked_heights(as_image("height_m", height_m))
     rho = np.minimum(as_coherence(coherence, heights.shape), 1) * geometry.spatial_coherence
     east, north = centered_grid_km(height_m, pixel_m)

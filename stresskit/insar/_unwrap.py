@@ -5,31 +5,32 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from .._checks import check_choice, check_count
 from .._display import Displayed
 from .._types import ArrayLike, Mask, Singles
 from ._arrays import as_coherence, as_image
 from ._branch_cuts import place_cuts
+from ._components import link_strengths, sure_regions
 from ._flow import TWO_PI, corner_charges, integrate, link_sides
 from ._interferogram import has_data
-from ._min_cost import cheapest_flow, denoise, link_costs, trusted
+from ._min_cost import beyond_floor, cheapest_flow, denoise, firmness, link_costs, trusted
+from ._raster import Image, common_grid, on_grid
 
 _LEAST_WEIGHT = 0.02
-_BRIDGE_AMPLITUDE = 0.02  # the filter carries fringes across narrow gaps of no-data
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Unwrapped(Displayed):
     """`phase` differs from the input by whole cycles, and is NaN where there was no data.
 
-    `components` numbers the regions that hang together, the largest first; between two of them
-    the cycles are a guess. 0 marks no-data and pixels that are tied to no region. `cuts` holds the
-    pixel edges that the unwrapping did not cross, as (line, end, [column, row]).
+    It is a `Raster` if the input was one. `components` numbers the regions whose pixels surely
+    share one count of cycles, the largest first; between two of them the cycles are a guess. 0
+    marks no-data and pixels that are tied to no region. `cuts` holds the pixel edges that the
+    unwrapping did not cross, as (line, end, [column, row]).
     """
 
-    phase: NDArray[np.floating]
+    phase: Image
     components: NDArray[np.int32]
     residues: NDArray[np.int8]
     cuts: Singles
@@ -77,6 +78,7 @@ def unwrap(
     True
     """
     check_choice("method", method, ("min_cost", "branch_cut"))
+    grid = common_grid(phase=phase, coherence=coherence)
     given, valid = _phase_and_mask(phase)
     quality = as_coherence(1.0 if coherence is None else coherence, given.shape)
     valid &= np.isfinite(quality)
@@ -86,19 +88,19 @@ def unwrap(
     if method == "branch_cut":
         surface = _wrapped(given, valid)
         cut = place_cuts(jumps := _jumps(surface), valid)
-        cycles, components = _integrated(jumps, valid, cut)
+        cycles, regions = _integrated(jumps, valid, cut)
+        result, regions = _nearest(given, valid, surface, cycles), regions * valid
     else:
-        surface, cycles, components = _min_cost(given, quality, valid, charges)
-    components = _numbered(components * valid, least)
+        result, regions = _min_cost(given, quality, valid, charges)
+    components = _numbered(regions, least)
 
     # Any whole number of cycles may be added: take the one that centres the main region on zero.
     main = components == 1 if components.any() else valid
-    cycles -= round(cycles[main].mean()) if main.any() else 0
-    result = np.where(valid, given, np.nan)
-    result += TWO_PI * np.add(np.rint((surface - result) / TWO_PI), cycles, dtype=result.dtype)
+    if main.any():
+        result -= TWO_PI * round(result.mean(where=main, dtype=float) / TWO_PI)
     if method == "min_cost":
         cut = _breaks(result)
-    return Unwrapped(result, components, charges, _lines(cut), method)
+    return Unwrapped(on_grid(result, grid), components, charges, _lines(cut), method)
 
 
 def _min_cost(
@@ -106,16 +108,14 @@ def _min_cost(
     coherence: NDArray[Any],
     valid: Mask,
     charges: NDArray[np.int8],
-) -> tuple[Singles, NDArray[np.int32], NDArray[np.int32]]:
-    """The denoised phase, its cycles, and its regions. Arrays go early, to spare memory."""
+) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The unwrapped phase and its regions. Arrays go early, to spare memory."""
     weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
-    surface, amplitude = denoise(_wrapped(phase, valid), weight, charges)
-    tied = valid & trusted(amplitude, weight)
-    bridged = valid | (amplitude > _BRIDGE_AMPLITUDE)
-    del weight
+    surface, amplitude, mild = denoise(_wrapped(phase, valid), weight, charges)
+    bridged = valid | (amplitude > 0)  # the filter carries fringes across narrow gaps
     jumps = _jumps(surface)
-    cost = link_costs(jumps, surface, amplitude, bridged)
-    del amplitude
+    cost = link_costs(jumps, surface, firmness(amplitude, weight, mild), bridged)
+    tied = trusted(amplitude, weight, mild)
     flow = cheapest_flow(jumps, cost, bridged)
     del cost
     jumps += flow
@@ -126,22 +126,20 @@ def _min_cost(
         for side in sides:
             side &= ~((flow[index] != 0) & ahead & behind)
     del flow
-    return surface, _integrated(jumps, bridged, False)[0], _regions(tied, valid)
+    result = _nearest(phase, valid, surface, _cycles(jumps, bridged))
+    del jumps
+    amplitude = beyond_floor(amplitude, weight, mild)
+    strength = link_strengths(result, surface, amplitude, weight, tied)
+    del surface, amplitude, weight
+    return result, sure_regions(strength, tied)
 
 
-def _regions(tied: Mask, valid: Mask) -> NDArray[np.int32]:
-    """Connected ground, where a thread of one or two pixels through noise is no connection."""
-    core = tied & ~_spread(valid & ~tied)
-    regions = ndimage.label(core)[0]
-    return np.where(core, regions, _spread(regions) * tied)
-
-
-def _spread(image: NDArray[Any]) -> NDArray[Any]:
-    """The largest value among each pixel and its four neighbours."""
-    result = image.copy()
-    for target, source in ((result, image), (result.T, image.T)):
-        np.maximum(target[1:], source[:-1], out=target[1:])
-        np.maximum(target[:-1], source[1:], out=target[:-1])
+def _nearest(
+    phase: NDArray[Any], valid: Mask, surface: Singles, cycles: NDArray[np.int32]
+) -> NDArray[Any]:
+    """Each pixel on the cycle that is nearest to the unwrapped surface."""
+    result = np.where(valid, phase, np.nan)
+    result += TWO_PI * np.add(np.rint((surface - result) / TWO_PI), cycles, dtype=result.dtype)
     return result
 
 
@@ -176,6 +174,15 @@ def _integrated(
     for index, ahead, behind in link_sides(valid):
         barred[index] |= ~(ahead & behind)
     return integrate(jumps, barred, int(valid.argmax()))
+
+
+def _cycles(jumps: NDArray[np.int16], valid: Mask) -> NDArray[np.int32]:
+    """The sum of consistent jumps. Without no-data, any path will do."""
+    if not valid.all():
+        return _integrated(jumps, valid, False)[0]
+    steps = jumps[:-1, :-1, 0].astype(np.int32)
+    steps[:, 0] = -jumps[:-1, 0, 1].cumsum()
+    return steps.cumsum(axis=1, out=steps)
 
 
 def _numbered(regions: NDArray[np.int32], min_pixels: int) -> NDArray[np.int32]:

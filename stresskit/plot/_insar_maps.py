@@ -14,7 +14,14 @@ from scipy.spatial import KDTree
 from .._checks import check_number, numeric_column
 from .._types import ArrayLike, Floats
 from ..insar import Raster
-from ..insar.internal import PixelSize, as_coherence, as_image, centered_raster, has_data
+from ..insar.internal import (
+    PixelSize,
+    as_coherence,
+    as_image,
+    centered_raster,
+    common_grid,
+    has_data,
+)
 from ._style import INK
 
 _SHADE = 0.8  # of grey over incoherent ground
@@ -26,6 +33,7 @@ Extent = tuple[float, float, float, float]
 
 
 def fringe_colors(phase: Raster | ArrayLike, coherence: ArrayLike | None, threshold: float) -> Any:
+    common_grid(phase=phase, coherence=coherence)
     values = as_image("phase", phase)
     valid = has_data(values)
     angle = np.where(valid, np.angle(values) if np.iscomplexobj(values) else values, 0)

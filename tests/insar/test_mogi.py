@@ -178,3 +178,88 @@ def test_calbuco_lies_at_the_published_depth(outside_data):
 def test_bad_input_is_named(data, options, message):
     with pytest.raises(ValueError, match=message):
         insar.fit_mogi(data, **options)
+
+
+def on_a_cone(table, source=SOURCE, base_m=0.0, peak_m=2500.0):
+    """The motion by Williams & Wadge's rule, a point at a time and each on its own flat ground."""
+    height = base_m + peak_m * np.exp(-(table.east_km**2 + table.north_km**2) / 30)
+    motion = np.transpose(
+        [
+            insar.mogi_displacement(replace(source, depth_km=source.depth_km + h / 1000), e, n)
+            for e, n, h in zip(table.east_km, table.north_km, height - base_m, strict=True)
+        ]
+    )
+    table = table.assign(elevation_m=height)
+    if "los_m" in table:
+        return table.assign(los_m=np.sum(table.filter(like="unit_").to_numpy().T * motion, axis=0))
+    return table.assign(**dict(zip(GNSS, motion, strict=True)))
+
+
+@pytest.mark.parametrize("base_m", [0, 1000, -2600])
+def test_with_topography_depth_is_measured_from_sea_level(base_m):
+    data = [on_a_cone(table, base_m=base_m) for table in (scene(), stations())]
+    fit = insar.fit_mogi(data, topography=True)
+    assert astuple(fit.source) == pytest.approx((1, -2, 3 - base_m / 1000, 4e6), rel=1e-4)
+    assert (fit.datum_m, fit.warnings) == (0, ())
+    assert "below sea level" in repr(fit)
+    assert fit.predict().residual_m.abs().max() < 1e-6
+    assert fit.datasets.rms_m.max() < 1e-6
+
+
+def test_relief_that_is_ignored_biases_the_source_and_is_warned_of():
+    table = on_a_cone(scene())
+    fit = insar.fit_mogi(table)
+    assert abs(fit.source.volume_change_m3 / 4e6 - 1) > 0.1
+    assert "topography=True" in fit.warnings[0]
+    assert "taken as flat" in repr(fit)
+    assert not insar.fit_mogi(table, topography=False).warnings
+
+
+def test_a_source_above_sea_level_is_measured_from_the_highest_point():
+    table = on_a_cone(scene(), base_m=4000)
+    table["los_m"] += np.random.default_rng(0).normal(0, 1e-4, len(table))
+    fit = insar.fit_mogi(table, topography=True)
+    assert fit.datum_m == table.elevation_m.max()
+    assert fit.datum_m - 1000 * fit.source.depth_km == pytest.approx(1000, abs=20)
+    assert "highest point" in fit.warnings[0]
+    assert fit.predict().residual_m.std() == pytest.approx(1e-4, rel=0.1)
+
+
+def test_samples_share_the_level_of_their_fit():
+    table = on_a_cone(scene(count=200))
+    table["los_m"] += np.random.default_rng(0).normal(0, 1e-4, len(table))
+    samples = insar.fit_mogi(table, topography=True).sample(steps=60, seed=0).samples
+    assert samples.depth_km.median() == pytest.approx(3, abs=0.05)
+
+
+def test_missing_elevations_are_named():
+    table = on_a_cone(scene(count=50))
+    with pytest.raises(ValueError, match=r"GNSS 1.*elevation_m"):
+        insar.fit_mogi([table, stations()], topography=True)
+    table.loc[7, "elevation_m"] = -32768
+    with pytest.raises(ValueError, match="-32768"):
+        insar.fit_mogi(table, topography=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"los_error_m": 1e-3}, None),
+        ({"los_error_m": 1e-6}, "too small"),
+        ({"los_error_m": 3e-4}, "too small"),
+        ({"los_error_m": 1.0}, "too large"),
+        ({"los_m": lambda table: 1000 * table.los_m}, "may be in mm"),
+        ({"unit_east": -0.0119, "unit_north": 0, "unit_up": 0.9999}, "radians"),
+        ({"unit_east": 0.13, "unit_north": 0.56}, "azimuth"),
+    ],
+)
+def test_data_that_cannot_be_right_are_warned_of(change, message):
+    found = insar.fit_mogi(scene(count=200, noise=1e-3).assign(**change)).warnings
+    assert message in found[-1] if message else not found
+
+
+def test_the_means_of_a_quadtree_may_fit_better_than_their_errors():
+    points = scene(replace(SOURCE, volume_change_m3=4e5), count=8000, noise=2e-3)
+    fit = insar.fit_mogi(insar.quadtree(points.assign(los_error_m=2e-3), max_points=150))
+    assert fit.datasets.mean_chi2.iloc[0] < 0.1
+    assert not fit.warnings

@@ -135,6 +135,52 @@ def test_a_band_of_noise_parts_two_components(tell):
     assert np.mean(labels[:, 105:115] == 0) > 0.95
 
 
+def two_blocks(seed, width, noisy_rows, told, around):
+    """Whether two blocks joined by a neck came out a cycle apart, and whether they share a label."""
+    generator = np.random.default_rng(seed)
+    row, column = np.mgrid[:60, :60]
+    truth = 0.15 * column + 0.4 * row
+    beside = (np.abs(row - 30) < 8) & ((column < 25) | (column >= 25 + width))
+    noise = beside | ((row >= 28) & (row < 28 + noisy_rows))
+    phase = np.where(noise, generator.uniform(-3.14, 3.14, row.shape), generator.normal(truth, 0.3))
+    phase[beside] += np.nan if around == "no-data" else 0
+    result = insar.unwrap(wrap(phase), np.where(noise, 0.25, 0.8) if told else None)
+    cycles, labels = np.rint((result.phase - truth) / (2 * np.pi)), result.components
+    assert labels[10, 10]
+    assert labels[50, 10]
+    return cycles[10, 10] != cycles[50, 10], labels[10, 10] == labels[50, 10]
+
+
+@pytest.mark.parametrize("around", ["no-data", "noise"])
+@pytest.mark.parametrize("told", [True, False])
+@pytest.mark.parametrize(("width", "noisy_rows"), [(1, 2), (1, 4), (2, 4), (3, 3), (6, 7)])
+def test_a_label_never_spans_a_slip_at_a_noisy_neck(width, noisy_rows, told, around):
+    trials = [two_blocks(seed, width, noisy_rows, told, around) for seed in range(12)]
+    assert (True, True) not in trials
+
+
+@pytest.mark.parametrize(("width", "noisy_rows"), [(1, 0), (4, 0), (30, 1)])
+def test_a_clean_thread_or_a_broad_neck_keeps_one_label(width, noisy_rows):
+    trials = [two_blocks(seed, width, noisy_rows, True, "no-data") for seed in range(12)]
+    assert trials.count((False, True)) >= 11
+
+
+@pytest.mark.parametrize("coherence", [None, 0.3, 0.6])
+def test_pure_noise_gets_no_label(coherence):
+    noise = np.random.default_rng(0).uniform(-np.pi, np.pi, HILL.shape)
+    assert np.mean(insar.unwrap(noise, coherence).components > 0) < 0.01
+
+
+@pytest.mark.parametrize("coherence", [None, 0.7])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_real_patchy_field(outside_data, coherence, sign):
+    velocity = np.fromfile(outside_data("insar/anatolia/087A_04904_121313.vel.mskd"), "<f4")
+    truth = sign * velocity.reshape(263, 353) * 3 * 4 * np.pi / 55.5
+    result = insar.unwrap(wrap(truth), coherence)
+    assert right_share(result, truth, np.isfinite(truth)) > 0.839  # what snaphu reaches
+    assert right_share(result, truth, result.components == 1) > 0.98
+
+
 def test_a_scene_riddled_by_a_mask_is_bridged():
     keep = np.random.default_rng(3).random(HILL.shape) < 0.65
     result = insar.unwrap(np.where(keep, noisy(HILL, 0.6), np.nan))

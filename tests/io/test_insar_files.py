@@ -230,3 +230,56 @@ def test_gnss_keeps_its_names_and_gaps():
 def test_unclear_tables_are_refused(text, message):
     with pytest.raises(ValueError, match=message):
         read_points(StringIO(text))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("east_mm,north_mm,up_mm", "30,-40,50"),
+        ("East (m),North (m),Up (m)", "0.03,-0.04,0.05"),
+        ("dE_cm,dN_cm,dU_cm", "3,-4,5"),
+        ("Ve (mm/yr),Vn (mm/yr),Vu (mm/yr)", "30,-40,50"),
+        ("E_mm,N_mm,vertical_mm", "30,-40,50"),
+        ("east_km,north_km,east_mm,north_mm,up_mm", "1,2,30,-40,50"),
+        ("east_m,north_m,de_m,dn_m,du_m", "426000,4518000,0.03,-0.04,0.05"),
+        ("easting_m,northing_m,east_m,north_m,up_m", "10,20,0.03,-0.04,0.05"),
+    ],
+)
+def test_east_and_north_beside_a_position_are_motions(header, row):
+    table = read_points(StringIO(f"site,lon,lat,{header}\nAAAA,14.1,40.8,{row}\n"))
+    found = table.loc[0, ["eastward_m", "northward_m", "upward_m"]]
+    assert found.tolist() == pytest.approx([0.03, -0.04, 0.05])
+
+
+def test_gnss_errors_are_found_and_motions_without_a_unit_are_refused():
+    text = "lon lat east_mm north_mm up_mm se_mm sigma_north_mm up_err_mm\n14 40 1 2 3 4 5 6"
+    assert read_points(StringIO(text)).filter(like="error").iloc[0].tolist() == [4e-3, 5e-3, 6e-3]
+    with pytest.raises(ValueError, match="unit of 've' is unclear"):
+        read_points(StringIO("lon lat ve vn upward_mm\n14 40 1 2 3"))
+
+
+def test_a_scene_keeps_its_own_east_and_north():
+    text = "lon lat east_m north_m los_mm inc heading\n14 40 10 20 3 39 -12"
+    row = read_points(StringIO(text), positive="toward").iloc[0]
+    assert (row.east_km, row.north_km) == (0.01, 0.02)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("header", "angles"),
+    [
+        ("incidence_rad,heading (rad)", np.radians([39, -12])),
+        ("lv_theta,lv_phi", np.radians([51, -168])),
+        ("lv_theta_deg,lv_phi_deg", [51, -168]),
+        ("inc,azimuth_from_north", [39, 102]),
+    ],
+)
+def test_angles_are_read_in_the_unit_that_their_names_say(header, angles):
+    text = f"lon,lat,los_m,{header}\n14,40,0.1,{angles[0]},{angles[1]}"
+    look = read_points(StringIO(text), positive="toward").filter(like="unit_").iloc[0]
+    assert look.tolist() == pytest.approx(insar.line_of_sight(39, -12))
+
+
+def test_radians_under_the_names_of_degrees_are_warned_of():
+    with pytest.warns(UserWarning, match="incidence_rad"):
+        read_points(StringIO("lon lat los_m inc heading\n14 40 0.1 0.68 -0.21"), positive="away")

@@ -25,6 +25,13 @@ _SIZE_KEYS = [
 ]
 
 
+class _Default(str):
+    """A default that can be told from the same word given by the user."""
+
+
+_USUAL_CORNER = _Default("edge")
+
+
 def read_gamma(
     path: PathLike,
     parameters: PathLike | list[PathLike] | None = None,
@@ -33,15 +40,16 @@ def read_gamma(
     dtype: str = "float32",
     byte_order: str = "big",
     nodata: float = 0.0,
-    corner: str = "edge",
+    corner: str = _USUAL_CORNER,
     check: bool = True,
 ) -> Raster:
     """Read a headerless raster, sized by its `parameters` (``.par``) or by `width`.
 
     A map's parameter file gives the georeferencing, and an image's the wavelength: list both for
     both. The corner it states is taken as the first pixel's outer ``"edge"``, as in ROI_PAC, or as
-    its ``"center"``, as newer GAMMA versions write it. `nodata` becomes NaN. Values that look
-    byte-swapped or sheared raise an error, unless `check` is False.
+    its ``"center"``, as newer GAMMA versions write it. For LiCSBAS's files, known by
+    being little-endian and in degrees, the centre is the default. `nodata` becomes NaN.
+    Values that look byte-swapped or sheared raise an error, unless `check` is False.
     """
     check_choice("dtype", dtype, _TYPES)
     check_choice("byte_order", byte_order, ("big", "little"))
@@ -63,6 +71,10 @@ def read_gamma(
             f"{file.name} looks sheared at a width of {shape[1]}; its rows line up at {better}. "
             "If the width is right after all, pass check=False"
         )
+    if corner is _USUAL_CORNER and "corner_lon" in fields:
+        # GAMMA itself writes nothing little-endian, and single bytes have no order to tell by.
+        bytes_of_licsbas = kind.itemsize == 1 and fields["corner_lon"][1] == "EQA.dem_par"
+        corner = "center" if byte_order == "little" or bytes_of_licsbas else "edge"
     transform, crs = _georeference(fields, corner)
     wavelength = None
     if "radar_frequency" in fields:

@@ -1,6 +1,7 @@
 """Tables of line-of-sight or GNSS displacements."""
 
 import re
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 from ..._checks import check_choice
 from ..._types import Floats
 from ...insar import line_of_sight
-from ...insar.internal import GNSS_COLUMNS, UNIT_COLUMNS, error_column, toward_sign
+from ...insar.internal import GNSS_COLUMNS, UNIT_COLUMNS, error_column, radians_doubt, toward_sign
+from .._text import warn
 from ..tables import (
     Columns,
     Naming,
@@ -21,6 +23,8 @@ from ..tables import (
     read_delimited,
 )
 
+Role = tuple[str, set[str]]
+_FAR = 100  # metres; an east or a north as large as this is a position
 _METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _LENGTHS = {
     name.rpartition("_")[0]: name
@@ -30,11 +34,20 @@ _LENGTHS = {
         *map(error_column, GNSS_COLUMNS),
     ]
 }
+_ANGLES = {  # the arguments of line_of_sight
+    "incidence": "incidence",
+    "lv_theta": "elevation",
+    "heading": "heading",
+    "lv_phi": "azimuth_from_east",
+    "azimuth_from_east": "azimuth_from_east",
+    "azimuth_from_north": "azimuth_from_north",
+}
+_RADIANS = {"rad", "radian", "radians"}
 _LIMITS = {
     "longitude": (-720, 720),
     "latitude": (-90, 90),
-    "incidence": (0, 90),
-    "heading": (-360, 360),
+    **dict.fromkeys(_ANGLES, (-360, 360)),
+    **dict.fromkeys(["incidence", "lv_theta"], (0, 90)),
     "weight": (0, 1e300),
     **dict.fromkeys(UNIT_COLUMNS, (-1.001, 1.001)),
 }
@@ -46,10 +59,28 @@ _SPELLINGS |= {
     for motion in ("los", "eastward", "northward", "upward")
     for spelling in (f"sigma_{motion}", f"{motion}_sigma", f"{motion}_std")
 }
+# What GNSS tables call their motions and errors. Some of these are names of positions too.
+_AXES = {
+    "eastward": ["east", "e", "ew"],
+    "northward": ["north", "n", "ns"],
+    "upward": ["up", "u", "vertical", "vert", "ud"],
+}
+_MOTIONS = {
+    form.format(short): motion + ending
+    for motion, shorts in _AXES.items()
+    for short in shorts
+    for ending, forms in {
+        "": "{} d{} v{} u{} d_{} v_{} u_{} {}_disp disp_{} {}_displacement {}_vel vel_{} "
+        "{}_velocity",
+        "_error": "s{} s_{} sd{} sv{} sig{} sig_{} sigma_{} {}_sig {}_sigma std_{} {}_std "
+        "err_{} {}_err error_{} {}_error",
+    }.items()
+    for form in forms.split()
+}
 # For telling the header from the title lines above it.
 _VOCABULARY = {
-    name: [name.replace("_", "") + unit for unit in ("", *_METRES)]
-    for name in [*_LENGTHS, *_LIMITS, *_SPELLINGS]
+    name: [name.replace("_", "") + unit for unit in ("", "rad", *_METRES)]
+    for name in [*_LENGTHS, *_LIMITS, *_SPELLINGS, "up"]
 }
 
 
@@ -66,6 +97,8 @@ def read_points(
 
     The columns are `fit_mogi`'s, but a length may be in km, m, cm or mm, as its name says
     (``east_m``, ``LOS (mm)``), and `incidence` and `heading` may stand for the unit vector.
+    They are degrees unless their names say otherwise (``incidence_rad``); HyP3's `lv_theta` and
+    `lv_phi` are radians. Beside longitude and latitude, ``east_mm`` or ``dN (m)`` is a motion.
     `columns` lists all the names in order, or maps the file's to these. Others ride along.
     A scene needs `positive`: whether its positive values are ``"toward"`` the satellite or
     ``"away"``. ``on_error="skip"`` leaves bad rows out, with a warning.
@@ -80,15 +113,17 @@ def read_points(
     naming = Naming(_VOCABULARY, columns)
     rows = load_rows(source, naming, _parse, encoding, sheet)
     labels = naming.renamed(list(rows.table), rows.name)
+    labels = {column: labels.get(column, column) for column in rows.table}
+    roles = _with_motions(rows, {column: _role(rows, column, labels[column]) for column in labels})
     found: dict[str, Any] = {}
-    for column in rows.table:
-        name, values = _standard_column(rows, column, labels.get(column, column))
+    for column, label in labels.items():
+        name, values = _standard_column(rows, column, label, *roles[column])
         if name in found:
             raise ValueError(f"{rows.name} has more than one column for {name!r}")
         found[name] = values
     table = pd.DataFrame(found, index=rows.table.index)
-    if {"incidence", "heading"} <= set(table) and not set(UNIT_COLUMNS) & set(table):
-        table[UNIT_COLUMNS] = line_of_sight(table["incidence"], table["heading"]).T
+    if not set(UNIT_COLUMNS) & set(table):
+        _add_direction(table, rows.name)
     _require_roles(table, rows)
     if "los_m" in table:
         table["los_m"] *= toward_sign(positive)
@@ -104,15 +139,73 @@ def _parse(text: str, name: str, naming: Naming) -> Rows:
     return read_delimited(text, name, naming)
 
 
-def _standard_column(rows: Rows, column: str, label: str) -> tuple[str, Floats | pd.Series]:
-    """A column's name in the result, and its values in that name's unit."""
-    words = re.findall(r"[^\W_]+", f"{label} {rows.units.get(column, '')}".lower())
+def _role(rows: Rows, column: str, label: str) -> Role:
+    """What a column's name says that it holds, and in which units. A rate is one year's motion."""
+    text = f"{label} {rows.units.get(column, '')}".lower()
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=m)[ _]*(/|_|per)[ _]*(yr|year|y|a)\b", "", text))
     units = set()
-    while len(words) > 1 and words[-1] in (*_METRES, "deg", "degrees"):
+    while len(words) > 1 and words[-1] in (*_METRES, *_RADIANS, "deg", "degrees"):
         units.add(words.pop())
-    role = _SPELLINGS.get("_".join(words), "_".join(words))
+    return "_".join(words), units
+
+
+def _with_motions(rows: Rows, given: dict[str, Role]) -> dict[str, Role]:
+    """Settle the names: "east" is a motion where other columns give the position."""
+    roles = {c: (_SPELLINGS.get(word, word), units) for c, (word, units) in given.items()}
+    names = [name for name, _ in roles.values()]
+    placed = {"longitude", "latitude"} <= set(names) or names.count("east") > 1
+
+    def is_position(column: str) -> bool:
+        word, units = given[column]
+        if word not in ("east", "north", "e", "n"):
+            return False
+        if units & {"mm", "cm"}:
+            return word in ("east", "north") and not placed
+        far = "km" in units or (np.abs(rows.parse(column)[0]) >= _FAR).any()
+        return not placed or far or "los" in names
+
+    positions = [column for column in given if is_position(column)]
+    motions = {
+        c: _MOTIONS[w] for c, (w, _) in given.items() if w in _MOTIONS and c not in positions
+    }
+    horizontal = {"eastward", "northward"} <= set(motions.values()) and "los" not in names
+    for column, motion in motions.items():
+        word, units = given[column]
+        # Beside east_m and north_m as positions, up_m may well be one too.
+        height = motion == "upward" and not placed and not horizontal and not units & {"mm", "cm"}
+        stated = bool(units & set(_METRES)) and ("los" not in names or word in ("east", "north"))
+        if (
+            motion not in names
+            and not height
+            and (stated or (horizontal and "error" not in motion))
+        ):
+            roles[column] = motion, units
+    return roles
+
+
+def _add_direction(table: pd.DataFrame, source: str) -> None:
+    tilt = next((name for name in list(_ANGLES)[:2] if name in table), None)
+    turn = next((name for name in list(_ANGLES)[2:] if name in table), None)
+    if tilt is None or turn is None:
+        return
+    angles = {_ANGLES[name]: table[name].to_numpy() for name in (tilt, turn)}
+    if doubt := radians_doubt(*chain(*angles.items())):
+        name = tilt if doubt.startswith(_ANGLES[tilt]) else turn
+        warn(
+            f"{source}: {doubt}. If so, name such columns as in columns={{{name!r}: '{name}_rad'}}"
+        )
+    radians = {name: np.radians(angle) for name, angle in angles.items()}
+    table[UNIT_COLUMNS] = line_of_sight(**radians, radians=True).T
+
+
+def _standard_column(
+    rows: Rows, column: str, label: str, role: str, units: set[str]
+) -> tuple[str, Floats | pd.Series]:
+    """A column's name in the result, and its values in that name's unit."""
     if role in _LIMITS:
-        return role, rows.numbers(column, *_LIMITS[role], required=True, suffixes={"°": 1})
+        radians = units & _RADIANS or (role.startswith("lv_") and not units)
+        scale, (low, high) = np.degrees(1) if radians else 1.0, _LIMITS[role]
+        return role, rows.numbers(column, low, high, required=True, scale=scale, suffixes={"°": 1})
     if role not in _LENGTHS:
         return label, rows.table[column]
     if len(units) != 1 or not units <= set(_METRES):

@@ -1,4 +1,4 @@
-"""Rasters through rasterio: GeoTIFF, ISCE, ROI_PAC and whatever else GDAL opens."""
+"""Rasters through rasterio: GeoTIFF, ISCE, ROI_PAC, netCDF, HDF5 and whatever else GDAL opens."""
 
 import os
 import warnings
@@ -14,43 +14,79 @@ from ..._atomic import atomic_path
 from ..._checks import check_count
 from ..._optional import require
 from ...insar import Raster
-from ._binary import check_file_size, is_byte_swapped
+from ...insar.internal import as_array
+from ._binary import check_byte_order, check_stored_size
+from ._grids import georeference, resampled, tag_number
 
-_RAW_DRIVERS = ("ISCE", "ROI_PAC")
+_RADAR_DRIVERS = {".xml": "ISCE", ".rsc": "ROI_PAC"}
 _AMPLITUDE_FIRST = {".unw", ".cor", ".hgt"}
 _WAVELENGTH_TAG = "WAVELENGTH_METRES"
 
 
 def read_raster(
-    path: str | os.PathLike[str], *, band: int | None = None, nodata: float | None = None
+    path: str | os.PathLike[str],
+    *,
+    band: int | None = None,
+    nodata: float | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    like: Raster | None = None,
 ) -> Raster:
     """Read one band, with NaN for no-data. Phase stays as stored: see `phase_to_displacement`.
 
-    Bands count from 1. Of an amplitude and a phase (``.unw``, ``.cor``, ``.hgt``) the second is
-    the default. `nodata` replaces the file's own mark; ISCE and ROI_PAC files have none, and 0 is
-    taken for it in their floating-point bands. ``nodata=np.nan`` keeps every value.
+    Parameters
+    ----------
+    path : str or Path
+        The file, or its ``.xml`` or ``.rsc`` header.
+    band : int
+        Counted from 1. Of an amplitude and a phase (``.unw``, ``.cor``, ``.hgt``) the second is
+        the default.
+    nodata : float
+        Replaces the file's own mark. ISCE and ROI_PAC files have none, and 0 is taken for it in
+        their floating-point bands. ``np.nan`` keeps every value.
+    layer : str
+        The name of a data set in an HDF5 or netCDF file that holds several.
+    crs : str
+        What the coordinates are, such as ``"EPSG:4326"``, where the file does not say.
+    like : Raster
+        Interpolate onto this raster's grid. Whole numbers of 8 bits, such as masks, and complex
+        numbers take the nearest pixel.
+
+    Returns
+    -------
+    Raster
+        With the grid, wavelength and unit that the file states.
     """
     file = existing_file(path)
-    if file.suffix in (".xml", ".rsc"):
+    if file.suffix in _RADAR_DRIVERS:
         file = existing_file(file.with_suffix(""))
-    with _opened(file) as dataset:
-        raw = _raw_file(dataset, file)
-        number = _band_number(dataset, file, band, raw is not None)
-        if raw is not None:
-            shape = (dataset.count, *dataset.shape)[dataset.count == 1 :]
-            check_file_size(raw.name, raw.stat().st_size, shape, np.dtype(dataset.dtypes[0]))
-        stored = dataset.read(number, masked=nodata is None)
-        if raw is not None and is_byte_swapped(np.ma.getdata(stored)):
-            raise ValueError(
-                f"{raw.name} makes no sense in the byte order that its header implies. Correct "
-                "the header, or read it with read_gamma(width=..., byte_order=...)"
-            )
-        if nodata is None and raw is not None and stored.dtype.kind in "fc":
-            nodata = 0.0
-        values = masked(stored, nodata) * dataset.scales[number - 1] + dataset.offsets[number - 1]
+    with _opened(file, layer) as dataset:
+        radar = dataset.driver in _RADAR_DRIVERS.values() or _describes_isce_file(dataset, file)
+        number = _band_number(dataset, file, band, radar)
+        raw = check_stored_size(dataset, file, number)
         tags = dataset.tags() | dataset.tags(ns="ROI_PAC")
-        wavelength = tags.get(_WAVELENGTH_TAG) or tags.get("WAVELENGTH")
-        return Raster(values, *_georeference(dataset), float(wavelength) if wavelength else None)
+        stored = _read_band(dataset, number, nodata, tags, radar, raw)
+        values = stored * dataset.scales[number - 1] + dataset.offsets[number - 1]
+        wavelength = tag_number(tags, _WAVELENGTH_TAG) or tag_number(tags, "WAVELENGTH")
+        unit = dataset.units[number - 1] or tags.get("UNIT") or None
+        raster = Raster(values, *georeference(dataset, tags, crs, radar), wavelength, unit)
+        nearest = dataset.dtypes[number - 1].endswith("int8") or np.iscomplexobj(values)
+    return raster if like is None else resampled(raster, like, file.name, nearest)
+
+
+def _read_band(
+    dataset: Any, number: int, nodata: float | None, tags: dict[str, str], radar: bool, raw: bool
+) -> NDArray[Any]:
+    kind = dataset.dtypes[number - 1]
+    # GDAL would judge a complex value by its real part alone.
+    if nodata is None and kind.startswith("complex") and dataset.nodatavals[number - 1] == 0:
+        nodata = 0.0
+    stored = dataset.read(number, masked=nodata is None)
+    if raw:
+        check_byte_order(Path(dataset.name).name, np.ma.getdata(stored), kind)
+    if nodata is None:
+        nodata = 0.0 if radar and stored.dtype.kind in "fc" else tag_number(tags, "NO_DATA_VALUE")
+    return masked(stored, nodata)
 
 
 def write_geotiff(raster: Raster, path: str | os.PathLike[str]) -> None:
@@ -61,13 +97,14 @@ def write_geotiff(raster: Raster, path: str | os.PathLike[str]) -> None:
             "other_raster.with_values(array), or insar.Raster(array, transform, crs)"
         )
     rasterio = require("rasterio", "Writing GeoTIFF")
+    values = as_array("raster", raster)
     profile = {
         "driver": "GTiff",
         "height": raster.shape[0],
         "width": raster.shape[1],
         "count": 1,
-        "dtype": raster.values.dtype.name,
-        "nodata": None if np.iscomplexobj(raster.values) else np.nan,
+        "dtype": values.dtype.name,
+        "nodata": None if np.iscomplexobj(values) else np.nan,
         "crs": raster.crs,
         "transform": raster.transform and rasterio.Affine(*raster.transform),
         "compress": "deflate",
@@ -77,7 +114,9 @@ def write_geotiff(raster: Raster, path: str | os.PathLike[str]) -> None:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         with rasterio.MemoryFile() as memory:  # GDAL only logs a full disk; Python raises
             with memory.open(**profile) as dataset:
-                dataset.write(raster.values, 1)
+                dataset.write(values, 1)
+                if raster.unit:
+                    dataset.set_band_unit(1, raster.unit)
                 if raster.wavelength_m:
                     dataset.update_tags(**{_WAVELENGTH_TAG: float(raster.wavelength_m)})
             scratch.write_bytes(memory.getbuffer())
@@ -99,51 +138,72 @@ def masked(stored: NDArray[Any], nodata: float | None) -> NDArray[Any]:
 
 
 @contextmanager
-def _opened(file: Path) -> Iterator[Any]:
+def _opened(file: Path, layer: str | None) -> Iterator[Any]:
     rasterio = require("rasterio", "Reading rasters")
     try:
-        with warnings.catch_warnings():
+        # GDAL drops the coordinates of an old GMT grid unless it is told not to mind their names.
+        with warnings.catch_warnings(), rasterio.Env(GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS=True):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(file) as dataset:
+                name, driver = _layer_name(dataset, file, layer), _own_driver(dataset, file)
+            with rasterio.open(name, driver=driver) as dataset:
                 yield dataset
     except rasterio.errors.RasterioError as error:
         advice = "It may be cut short, or not of the size that its header states"
         if "not recognized" in str(error):
             advice = (
-                "ISCE and ROI_PAC files need their .xml or .rsc beside them, stating the size, in "
-                "plain ASCII without a byte-order mark; GAMMA's are read by read_gamma"
+                "It may be cut short. ISCE and ROI_PAC files need their .xml or .rsc beside them, "
+                "stating the size, in plain ASCII without a byte-order mark; GAMMA's and LiCSBAS's "
+                "are read by read_gamma"
             )
+        elif layer is not None:
+            advice = f"It may have no layer {layer!r}, or be cut short"
         reason = str(error.__cause__ or error).rstrip(".")
         raise ValueError(f"{file.name} cannot be read as a raster: {reason}. {advice}") from error
 
 
-def _raw_file(dataset: Any, file: Path) -> Path | None:
-    """The bare numbers behind an ISCE or ROI_PAC header, which GDAL takes on trust."""
-    if dataset.driver in _RAW_DRIVERS:
+def _layer_name(dataset: Any, file: Path, layer: str | None) -> str | Path:
+    """What GDAL calls the layer. Any end of a layer's path will do, if no other has it too."""
+    paths = {name.rpartition(":")[2].strip("/"): name for name in dataset.subdatasets}
+    if not paths and layer is not None and dataset.driver not in ("netCDF", "HDF5Image"):
+        raise ValueError(f"layer is {layer!r}, but {file.name} has no layers; it may have bands")
+    if layer is None and (dataset.count or not paths):
         return file
-    beside = file.with_suffix("")
-    is_isce = dataset.driver == "VRT" and beside.is_file() and file.with_suffix(".xml").is_file()
-    return beside if is_isce else None
+    if not paths:  # the only layer is not listed, but opens by its name
+        form = 'NETCDF:"{}":{}' if dataset.driver == "netCDF" else 'HDF5:"{}"://{}'
+        return form.format(file, str(layer).strip("/"))
+    found = [p for p in paths if layer is None or f"/{p}".endswith(f"/{str(layer).strip('/')}")]
+    if len(found) != 1:
+        raise ValueError(
+            f"layer is {layer!r}, but {file.name} holds {', '.join(map(repr, paths))}. "
+            "Name one of them with layer="
+        )
+    return paths[found[0]]
 
 
-def _band_number(dataset: Any, file: Path, band: int | None, raw: bool) -> int:
+def _own_driver(dataset: Any, file: Path) -> str | None:
+    """ISCE writes an ENVI header too, which GDAL prefers though it says less."""
+    if dataset.driver in ("ENVI", "EHdr"):
+        for suffix, word in ((".xml", b"<imagefile"), (".rsc", b"file_length")):
+            header = file.with_name(file.name + suffix)
+            if header.is_file() and word in header.read_bytes().lower():
+                return _RADAR_DRIVERS[suffix]
+    return None
+
+
+def _describes_isce_file(dataset: Any, file: Path) -> bool:
+    beside = file.with_suffix(""), file.with_suffix(".xml")
+    return dataset.driver == "VRT" and all(path.is_file() for path in beside)
+
+
+def _band_number(dataset: Any, file: Path, band: int | None, radar: bool) -> int:
     count = dataset.count
+    if not count:
+        raise ValueError(f"{file.name} holds no image")
     if band is None and (
-        count == 1 or (raw and count == 2 and _AMPLITUDE_FIRST & {*file.suffixes})
+        count == 1 or (radar and count == 2 and _AMPLITUDE_FIRST & {*file.suffixes})
     ):
         return int(count)
     if band is None or check_count("band", band, 1) > count:
         raise ValueError(f"band is {band}, but {file.name} has {count}: pass one from 1 to {count}")
     return band
-
-
-def _georeference(dataset: Any) -> tuple[tuple[float, ...] | None, str | None]:
-    """Radar coordinates come as pixel counts, which ISCE labels as degrees all the same."""
-    transform, crs = dataset.transform, dataset.crs
-    in_degrees = max(abs(dataset.bounds.top), abs(dataset.bounds.bottom)) <= 91
-    counts_pixels = transform.e >= 1 and transform.a >= 1 and not (crs and crs.is_projected)
-    if counts_pixels or (crs and crs.is_geographic and not in_degrees):
-        return None, None
-    if not crs and dataset.driver in _RAW_DRIVERS and in_degrees and abs(transform.a) < 0.05:
-        return tuple(transform)[:6], "EPSG:4326"
-    return tuple(transform)[:6], crs.to_string() if crs else None

@@ -1,0 +1,159 @@
+"""Which pixels surely share one count of cycles.
+
+Each link between two pixels has a strength, and a join between two regions is as sure as the sum
+of the links along their border. One clean link is enough, but weak ones must be many.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._compile import kernel
+from .._types import Mask, Singles
+
+_SURE = 64  # the strength of a join that is believed: that of a level link of amplitude 1
+_MOST_AMPLITUDE = 0.6  # so that the filter alone never vouches for a single link
+_CLEAN_STEP = 1.6  # radians; noise can hardly wind through a cycle in steps this small
+_CLEAN_COHERENCE = 0.5
+_WIDE = 3  # pixels to each side, for ground to be too wide to be a neck
+_SCRAP = 40  # pixels; anything smaller goes with its strongest link
+
+
+def sure_regions(strength: NDArray[np.uint8], tied: Mask) -> NDArray[np.int32]:
+    """A number for each region of `tied` pixels, and 0 for the others."""
+    pieces, borders = _grow(strength, tied)
+    count = pieces.max() + 1
+    number, (first, second, strength) = np.arange(count, dtype=np.int32), borders
+    while True:
+        ends = np.sort([number[first], number[second]], axis=0)
+        joins = sparse.csr_array((strength, tuple(ends)), shape=(count, count)) >= _SURE
+        left, merged = connected_components(joins, directed=False)
+        if left == count:
+            return number[pieces]
+        count, number = left, merged[number]
+
+
+def box_sum(image: NDArray, reach: int) -> NDArray:
+    """Sums over small squares, several times quicker than scipy's general filter."""
+    for _ in range(2):
+        total = image.copy(order="K")
+        for shift in range(1, reach + 1):
+            total[shift:] += image[:-shift]
+            total[:-shift] += image[shift:]
+        image = total.T
+    return image
+
+
+@kernel(inline=True)
+def _is_clean(phase: Singles, coherence: Singles, i: int, j: int) -> bool:
+    rows, columns = phase.shape
+    for row, column in ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)):
+        inside = 0 <= row < rows and 0 <= column < columns
+        if inside and abs(phase[row, column] - phase[i, j]) > _CLEAN_STEP:  # False for no-data
+            return False
+    return coherence[i, j] >= _CLEAN_COHERENCE
+
+
+def link_strengths(
+    phase: NDArray, surface: Singles, amplitude: Singles, coherence: Singles, tied: Mask
+) -> NDArray[np.uint8]:
+    """Of each pixel's links to the left and upward; 0 is no link at all.
+
+    `phase` is unwrapped; `surface` and `amplitude` are what the filter made of it.
+    """
+    wide = box_sum((~tied).view(np.uint8), _WIDE) == 0
+    for rows in (wide, wide.T):  # at the image's edge, the square must lie within it
+        rows[:_WIDE] &= rows[: _WIDE + 1][-1]
+        rows[-_WIDE:] &= rows[-_WIDE - 1 :][0]
+    arrays = phase.astype(np.float32, copy=False), surface, amplitude, coherence, tied, wide
+    return _strengths(*map(np.ascontiguousarray, arrays))
+
+
+@kernel()
+def _strengths(
+    phase: Singles, surface: Singles, amplitude: Singles, coherence: Singles, tied: Mask, wide: Mask
+) -> NDArray[np.uint8]:
+    rows, columns = phase.shape
+    strength = np.zeros((rows, columns, 2), np.uint8)
+    for i in range(rows):
+        for j in range(columns):
+            for kind in range(2):
+                row, column = i - kind, j - 1 + kind
+                if row < 0 or column < 0 or not (tied[i, j] and tied[row, column]):
+                    continue
+                if (wide[i, j] and wide[row, column]) or (
+                    _is_clean(phase, coherence, i, j) and _is_clean(phase, coherence, row, column)
+                ):
+                    strength[i, j, kind] = _SURE
+                    continue
+                margin = abs(1 - abs(surface[i, j] - surface[row, column]) / np.pi)
+                least = max(min(amplitude[i, j], amplitude[row, column], _MOST_AMPLITUDE), 0.0)
+                strength[i, j, kind] = 1 + int(_SURE * least * margin + 0.5)
+    return strength
+
+
+@kernel(inline=True)
+def _root(parent: NDArray[np.int32], pixel: int) -> int:
+    """A root holds minus the size of its piece."""
+    while parent[pixel] >= 0:
+        if parent[parent[pixel]] >= 0:
+            parent[pixel] = parent[parent[pixel]]
+        pixel = parent[pixel]
+    return pixel
+
+
+@kernel(inline=True)
+def _join(parent: NDArray[np.int32], link: int, columns: int, limit: int) -> bool:
+    """Make one piece of a link's ends, unless both have `limit` pixels. Say if they are one."""
+    a, b = _root(parent, link >> 1), _root(parent, (link >> 1) - (columns if link & 1 else 1))
+    if parent[a] > parent[b]:
+        a, b = b, a
+    if a != b and -parent[b] < limit:
+        parent[a] += parent[b]
+        parent[b] = a
+        return True
+    return a == b
+
+
+@kernel()
+def _grow(strength: NDArray[np.uint8], tied: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Pieces, and each link between two of them as (piece, piece, strength).
+
+    Links are taken from the strongest down, so that pieces meet where the ground is weakest.
+    """
+    columns, links = tied.shape[1], strength.ravel()
+    parent, starts = np.full(tied.size, -1, np.int32), np.zeros(_SURE + 1, np.int64)
+    for link, value in enumerate(links):
+        if value == _SURE:
+            # Most links close a square of sure ones, and add nothing.
+            left, above = link - 2, link - 2 * columns - 1
+            if not (link & 1 and links[link - 1] == links[left] == links[above] == _SURE):
+                _join(parent, link, columns, tied.size + 1)
+        elif value:
+            starts[_SURE - value + 1] += 1
+    starts = np.cumsum(starts)
+    order, between = np.empty(starts[_SURE], np.int32), 0
+    for link, value in enumerate(links):
+        if 0 < value < _SURE:
+            order[starts[_SURE - value]] = link
+            starts[_SURE - value] += 1
+    for link in order:
+        if not _join(parent, link, columns, _SCRAP):
+            order[between] = link
+            between += 1
+    pieces, count = np.zeros(tied.size, np.int32), 0
+    for pixel, is_tied in enumerate(tied.ravel()):
+        if is_tied:
+            root = _root(parent, pixel)
+            if not pieces[root]:
+                count += 1
+                pieces[root] = count
+            pieces[pixel] = pieces[root]
+    borders = np.empty((3, between), np.int32)
+    for k in range(between):
+        link = order[k]
+        borders[0, k] = pieces[link >> 1]
+        borders[1, k] = pieces[(link >> 1) - (columns if link & 1 else 1)]
+        borders[2, k] = links[link] - 1
+    return pieces.reshape(tied.shape), borders
