@@ -29,6 +29,7 @@ from .segmentation import (
 from .stress import (
     StressTensor as StressTensor,
     invert as invert,
+    invert_bayes as invert_bayes,
     invert_linear as invert_linear,
     misfit as misfit,
     simulate_mechanisms as simulate_mechanisms,

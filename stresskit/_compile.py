@@ -41,9 +41,13 @@ def lane_function(function: Function) -> Function:
 
     LLVM inlines it, which compiles several times faster than numba's own inlining.
     """
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiler = numba.njit(fastmath=True, error_model="numpy", forceinline=True, **options)
-    return cast(Function, compiler(function))
+    return subroutine(function, forceinline=True)
+
+
+def subroutine(function: Function, **options: Any) -> Function:
+    """Compile a part of a kernel. It has no way in from Python, which would be slow to compile."""
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(fastmath=True, error_model="numpy", **options)(function))
 
 
 class _CompileNotice(event.Listener):

@@ -79,3 +79,32 @@ def test_errors_are_one_plain_message(events, capsys, arguments, message):
     printed = capsys.readouterr()
     assert message in printed.err
     assert printed.out == ""
+
+
+@pytest.mark.parametrize(
+    ("method", "name"), [("bayes", "invert_bayes"), ("linear", "invert_linear")]
+)
+def test_other_methods_on_chosen_rows(tmp_path, capsys, method, name):
+    sk.write_catalog(sk.datasets.western_washington(), path := tmp_path / "events.csv")
+    where = "region == 'puget_sound' and depth_km < 25"
+    assert main(["invert", str(path), "--method", method, "--where", where, "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    expected = getattr(sk, name)(sk.read_catalog(path).query(where), seed=0)
+    assert (facts["events"], facts["R"]) == (len(expected.events), expected.stress.R)
+    assert ("warnings" in facts) == (method == "bayes")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--where", "dept < 5"], "'dept' is not defined. The columns are"),
+        (["--where", "depth_km"], "must be a comparison"),
+        (["--where", "depth_km > 900"], "leaves none of the 191 events"),
+        (["--method", "bayes", "--step", "5"], "--step does not go with --method bayes"),
+        (["--independent"], "--independent does not go with --method exact"),
+    ],
+)
+def test_flags_that_cannot_work_are_explained(tmp_path, capsys, flags, message):
+    sk.write_catalog(sk.datasets.western_washington(), path := tmp_path / "events.csv")
+    assert main(["invert", str(path), *flags]) == 1
+    assert message in capsys.readouterr().err

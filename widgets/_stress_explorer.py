@@ -11,6 +11,7 @@ import traitlets
 import stresskit as sk
 from stresskit.mechanisms.internal import catalog_planes, has_mechanism
 from stresskit.stress import Inversion
+from stresskit.stress.bayes import rough_stress
 from stresskit.stress.internal import FEWEST_EVENTS
 
 from ._live import Answer, Panel, Picture, button, column, error_text, row
@@ -37,17 +38,21 @@ class StressExplorer(Panel):
     ----------
     map, window
         Its `MapSelector`, which is None if the events have no positions, and its `WindowSlider`.
+    method
+        Which estimate is shown: "bayes", that of `invert_bayes`, or "rotation", that of `invert`.
     linear
-        Whether to show the linear method beside the exact one.
+        Whether to show the linear method beside it.
     pinned
         A result of `invert` to compare with, or None.
-    result, linear_result
-        What `invert` and `invert_linear` give for the `selection`, or None if there is nothing
-        to give. Reading either waits for the full answer. They can be observed, but not set.
+    bayes_result, result, linear_result
+        What `invert_bayes`, `invert` and `invert_linear` give for the `selection`, or None if there
+        is nothing to give. Reading one waits for the full answer. They can be observed, not set.
     """
 
+    method = traitlets.Enum(["bayes", "rotation"], "bayes")
     linear = traitlets.Bool(False)
     pinned = traitlets.Any(None)
+    bayes_result = Answer(None)
     result = Answer(None)
     linear_result = Answer(None)
 
@@ -60,6 +65,7 @@ class StressExplorer(Panel):
         self.window = WindowSlider(catalog if self.map is None else self.map.selection, along)
         super().__init__()
         self._report: Report | None = None
+        self._pinned_report: Report | None = None
         self._map_painted = 0.0
         self._build()
         if self.map is not None:
@@ -78,11 +84,11 @@ class StressExplorer(Panel):
         self.pinned = self.result
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `events` and `result` from a variable of that name."""
+        """Widget-free lines that make `events` and the results from a variable of that name."""
         lines = [f"events = {catalog}"] if self.map is None else self.map._code(catalog)
         if len(self.selection) < len(self.window.catalog):
             lines.append(self.window._code("events"))
-        lines.append("result = sk.invert(events)")
+        lines += ["bayes_result = sk.invert_bayes(events, seed=0)", "result = sk.invert(events)"]
         if self.linear:
             options = ", ".join(f"{name}={value}" for name, value in _LINEAR_OPTIONS.items())
             lines.append(f"linear_result = sk.invert_linear(events, {options})")
@@ -102,9 +108,16 @@ class StressExplorer(Panel):
         )
         traitlets.dlink((self, "linear"), (both, "value"))
         both.observe(guard(lambda change: self.set_trait("linear", change.new)), "value")
+        methods = ipywidgets.ToggleButtons(
+            options=[("Likelihood", "bayes"), ("Published method", "rotation")],
+            tooltips=["sk.invert_bayes", "sk.invert: the least rotation, as in the papers"],
+            style={"button_width": "auto"},
+        )
+        traitlets.link((self, "method"), (methods, "value"))
         self._show_buttons(Report(self.window.selection))
         choice = [self.window] if self.map is None else [self.map, self.window]
-        answer = self._picture, self._summary, row(self._pin, self._unpin, self._anyway, both)
+        buttons = row(self._pin, self._unpin, self._anyway, both)
+        answer = methods, self._picture, self._summary, buttons
         self._arrange(
             row(column(*choice).add_class("sk-wide"), column(*answer).add_class("sk-side"))
         )
@@ -138,37 +151,52 @@ class StressExplorer(Panel):
         self._most_events = len(self._events)
         self._refresh()
 
-    @traitlets.observe("linear", "pinned")
+    @traitlets.observe("linear", "pinned", "method")
     def _refresh(self, _change: Any = None) -> None:
-        events, linear, most = self._events, self.linear, self._most_events
-        known = self._report
+        events, linear, known = self._events, self.linear, self._report
         if known and known.events is events and known.exact and bool(known.linear) == linear:
             self._worker.submit(lambda: known, self._show)
         else:
-            self._worker.submit(partial(_quick_report, events, linear, most), self._show)
+            work = partial(_quick_report, events, self.method, linear, self._most_events)
+            self._worker.submit(work, self._show)
 
     def _show(self, report: Report) -> None:
-        pinned, exact = self.pinned, report.exact
+        method = self.method
         try:
-            self._summary.value = report_html(report, pinned)
+            pinned, shown = self._pinned_estimate(method), report.estimate(method)
+            self._summary.value = report_html(report, method, pinned)
             with self._picture.overlay():
-                draw_report(self._ax, report, pinned)
+                draw_report(self._ax, report, method, pinned)
             self._show_buttons(report)
         finally:
             self._repaint_map(report.quick)
             if not report.quick:
                 self._report = report
+                self.set_trait("bayes_result", report.bayes)
                 self.set_trait("linear_result", report.linear)
-                self.set_trait("result", exact)
+                self.set_trait("result", report.exact)
         if report.quick:
             busy = f"Inverting {len(report.events):,} events…"
             self._worker.refine(partial(_full_report, report.events, self.linear), self._show, busy)
-        elif exact and pinned and not share_events(exact, pinned):
+        elif shown and pinned and not share_events(shown, pinned):
+            seeded: dict[str, Any] = {"seed": 0} if method == "rotation" else {}
+            write = partial(report_html, report, method, pinned)
             self._worker.refine(
-                partial(exact.compare, pinned, seed=0),
-                lambda test: self._summary.set_trait("value", report_html(report, pinned, test)),
+                partial(shown.compare, pinned, **seeded),
+                lambda test: self._summary.set_trait("value", write(test)),
                 "Testing the difference from the pinned result…",
             )
+
+    def _pinned_estimate(self, method: str) -> Any:
+        """What that method makes of the pinned events."""
+        pinned = self.pinned
+        if pinned is None or method == "rotation":
+            return pinned
+        known = (it for it in (self._pinned_report, self._report) if it and it.exact is pinned)
+        self._pinned_report = next(known, None) or Report(
+            pinned.catalog, sk.invert_bayes(pinned.catalog, seed=0), pinned
+        )
+        return self._pinned_report.bayes
 
     def _repaint_map(self, dragging: bool) -> None:
         """After the answer, and less often in a drag: painting the map would delay the answers."""
@@ -178,13 +206,13 @@ class StressExplorer(Panel):
             self.map._repaint()
 
     def _show_buttons(self, report: Report) -> None:
-        too_many = report.exact is None and len(report.events) > _MOST_EVENTS
-        self._pin.disabled = report.quick or report.exact is None
+        too_many = not report.quick and report.exact is None and len(report.events) > _MOST_EVENTS
+        self._pin.disabled = report.exact is None
         self._unpin.layout.display = "none" if self.pinned is None else None
         self._anyway.layout.display = None if too_many else "none"
 
 
-def _quick_report(events: pd.DataFrame, linear: bool, most: int) -> Report:
+def _quick_report(events: pd.DataFrame, method: str, linear: bool, most: int) -> Report:
     count = len(events)
     if count > most:
         advice = "Draw around a region on the map, or narrow the window or the filters."
@@ -195,21 +223,23 @@ def _quick_report(events: pd.DataFrame, linear: bool, most: int) -> Report:
         return Report(events, problem=f"{few} selected. {need}")
     sample = thinned(events, _QUICK_EVENTS)
     try:
-        exact = sk.invert(sample, step=12, R=_QUICK_RATIOS, polish=False)
-        return Report(events, exact, sk.invert_linear(sample) if linear else None, quick=True)
+        if method == "bayes":
+            rough = rough_stress(sample)
+        else:
+            rough = sk.invert(sample, step=12, R=_QUICK_RATIOS, polish=False).stress
+        return Report(events, linear=sk.invert_linear(sample) if linear else None, rough=rough)
     except Exception:  # the full inversion will work, or say why not
         return _full_report(events, linear)
 
 
 def _full_report(events: pd.DataFrame, linear: bool) -> Report:
     """Errors go into the report, so that the answer for other events is not left on show."""
-    exact = None
+    bayes = exact = None
     try:
-        exact = sk.invert(events)
+        bayes, exact = sk.invert_bayes(events, seed=0), sk.invert(events)
         for level in LEVELS:
             exact.confidence(level)  # traced here, where it can be interrupted
-        return Report(
-            events, exact, sk.invert_linear(events, **_LINEAR_OPTIONS) if linear else None
-        )
+        least_squares = sk.invert_linear(events, **_LINEAR_OPTIONS) if linear else None
+        return Report(events, bayes, exact, least_squares)
     except Exception as error:
-        return Report(events, exact, problem=error_text(error))
+        return Report(events, bayes, exact, problem=error_text(error))

@@ -10,34 +10,44 @@ from matplotlib.axes import Axes
 
 from stresskit.mechanisms import Axis, Plane
 from stresskit.plot import stress_axes
-from stresskit.plot.internal import AXIS_COLORS, GREY, INK, project, region_outlines
-from stresskit.stress import ConfidenceRegion, Inversion, LinearInversion
-from stresskit.stress.internal import AXIS_NAMES, axis_text
+from stresskit.plot.internal import AXIS_COLORS, GREY, INK, STYLE_COLORS, axis_outlines, project
+from stresskit.stress import BayesInversion, Inversion, LinearInversion, StressTensor
+from stresskit.stress.internal import AXIS_NAMES, axis_text, faulting_shares
 
 from ._net import draw_axes, draw_other_axes, draw_pt_axes
 from ._text import badge, caption, table_html
 
 LEVELS = [0.95, 0.68]
 
+Estimate = BayesInversion | Inversion
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """The inversions of `events`, or else the `problem` that prevented them."""
+    """The inversions of `events`, or only a `rough` tensor, or the `problem` that stopped them."""
 
     events: pd.DataFrame
+    bayes: BayesInversion | None = None
     exact: Inversion | None = None
     linear: LinearInversion | None = None
-    quick: bool = False
+    rough: StressTensor | None = None
     problem: str = ""
 
+    @property
+    def quick(self) -> bool:
+        return self.rough is not None
 
-def draw_report(ax: Axes, report: Report, pinned: Inversion | None) -> None:
+    def estimate(self, method: str) -> Estimate | None:
+        return self.bayes if method == "bayes" else self.exact
+
+
+def draw_report(ax: Axes, report: Report, method: str, pinned: Estimate | None) -> None:
     keys = []
     draw_pt_axes(ax, report.events)
     if pinned is not None:
         draw_other_axes(ax, pinned.stress, ms=11, mfc="white", mew=2)
         for name in ("sigma1", "sigma3"):
-            for ring in region_outlines(pinned.confidence(0.95), name):
+            for ring in axis_outlines(pinned, 0.95, name):
                 ax.plot(*ring.T, color=AXIS_COLORS[name], lw=0.9, ls="--", zorder=4)
         keys.append("□ - - pinned")
     if report.linear is not None:
@@ -47,77 +57,113 @@ def draw_report(ax: Axes, report: Report, pinned: Inversion | None) -> None:
                 dots = project(Axis(resamples[f"{name}_azimuth"], resamples[f"{name}_plunge"]))
                 ax.plot(*dots, ".", color=AXIS_COLORS[name], ms=3.5, mec=INK, mew=0.2, zorder=5)
         keys.append("★ linear")
-    if report.exact is not None:
-        draw_axes(ax, report.exact.stress)
-        if not report.quick:
-            stress_axes(report.exact, levels=LEVELS, ax=ax, legend=False)
-            ax.text(1.16, -1.11, "shaded:\n68%, 95%", ha="right", fontsize=8, color=GREY)
+    if report.rough is not None:
+        draw_axes(ax, report.rough)
+    elif (shown := report.estimate(method)) is not None:
+        draw_axes(ax, shown.stress)
+        stress_axes(shown, levels=LEVELS, ax=ax, legend=False)
+        ax.text(1.16, -1.11, "shaded:\n68%, 95%", ha="right", fontsize=8, color=GREY)
     ax.text(1.16, 1.18, "\n".join(keys), ha="right", va="top", fontsize=8, color=INK)
 
 
-def report_html(report: Report, pinned: Inversion | None, comparison: Any = None) -> str:
-    if report.exact is None:
+def report_html(
+    report: Report, method: str, pinned: Estimate | None, comparison: Any = None
+) -> str:
+    shown = report.rough or report.estimate(method)
+    if shown is None:
         headline = f'<div class="sk-verdict sk-empty">{escape(report.problem)}</div>'
-    elif report.quick:
-        text = "From a coarse search. The regions and the verdict follow when you let go."
-        headline = f'<div class="sk-verdict">{badge("quick look")} {text}</div>'
     else:
-        reason = escape(report.exact.reason)
-        headline = f'<div class="sk-verdict">{badge(report.exact.verdict)} {reason}.</div>'
-    if report.exact is not None and report.problem:
-        headline += f'<div class="sk-status sk-error">{escape(report.problem)}</div>'
-    results = {"Selection": report.exact, "★ Linear": report.linear, "□ Pinned": pinned}
+        headline = f'<div class="sk-verdict">{_judgement(shown)}</div>'
+        if report.problem:
+            headline += f'<div class="sk-status sk-error">{escape(report.problem)}</div>'
+    linear = report.linear.stress if report.linear and report.quick else report.linear
+    results = {"Selection": shown, "★ Linear": linear, "□ Pinned": pinned}
     columns = {
-        name: _facts(result, rough=report.quick and result is not pinned)
+        name: _facts(result, len(report.events), method)
         for name, result in results.items()
         if result is not None
     }
     if not columns:
         return headline
-    if report.quick:  # it may have seen only a sample
-        for name in columns.keys() - {"□ Pinned"}:
-            columns[name]["Events"] = f"{len(report.events):,}"
     labels = next(iter(columns.values()))
     rows = [[label, *(facts[label] for facts in columns.values())] for label in labels]
-    return headline + table_html(["", *columns], rows) + _difference(report, pinned, comparison)
+    below = _faulting_bar(report.events) if shown and not report.quick else ""
+    return headline + table_html(["", *columns], rows) + below + _gap(shown, pinned, comparison)
 
 
-def _facts(result: Inversion | LinearInversion, rough: bool) -> dict[str, str]:
-    """Each number, with its 95% range unless it is `rough`."""
-    stress, exact = result.stress, isinstance(result, Inversion)
-    ranges, regime = [""] * 3, stress.regime
-    if not rough:
+def _judgement(shown: Estimate | StressTensor) -> str:
+    if isinstance(shown, StressTensor):
+        return f"{badge('quick look')} A rough answer. Its uncertainty follows when you let go."
+    if isinstance(shown, Inversion):
+        warning = shown._summary().get("warning")
+        doubts = f"<br>{badge('warning')} {escape(warning)}." if warning else ""
+        return f"{badge(shown.verdict)} {escape(shown.reason)}.{doubts}"
+    if shown.warnings:
+        return "<br>".join(f"{badge('warning')} {escape(text)}" for text in shown.warnings)
+    members = np.count_nonzero(shown.events["family"] >= 0)
+    faults = f"{members:,} events repeat a few faults" if members else "The faults are varied"
+    radius = shown.confidence(0.95).tensor_radius
+    return f"{badge('no warnings')} {faults}, and fix the tensor to within {radius:.0f}°."
+
+
+def _facts(
+    result: Estimate | LinearInversion | StressTensor, selected: int, method: str
+) -> dict[str, str]:
+    """Each number, with its 95% range unless there is only a tensor."""
+    ranges, fit = [""] * 3, ""
+    if isinstance(result, StressTensor):
+        stress, regime, count = result, result.regime, selected
+    else:
+        stress, regime, count = result.stress, result.regime, len(result.catalog)
         region = result.confidence(0.95)
         first, third, ratios = region.radius["sigma1"], region.radius["sigma3"], region.R
         ranges = [f"±{first:.0f}°", f"±{third:.0f}°", "{:.1f}–{:.1f}".format(*ratios)]
-        if isinstance(region, ConfidenceRegion) and len(regimes := region.regimes) > 1:
+    if isinstance(result, BayesInversion):
+        regime += f" <small>{result.regime_probability[regime]:.0%}</small>"
+        fit = f"{result.noise:.0f}°"
+    elif isinstance(result, Inversion):
+        if len(regimes := result.confidence(0.95).regimes) > 1:
             regime = f'<abbr title="The 95% region holds: {", ".join(regimes)}">{regime}?</abbr>'
+        fit = f"{result.mean_misfit:.2f}°"
+    elif isinstance(result, LinearInversion):
+        fit = f"{result.mean_misfit:.2f}° <small>slip</small>"
     return {
-        "Events": f"{len(result.catalog):,}",
+        "Events": f"{count:,}",
         "σ1 az/plunge": f"{axis_text(stress.sigma1)} <small>{ranges[0]}</small>",
         "σ3 az/plunge": f"{axis_text(stress.sigma3)} <small>{ranges[1]}</small>",
         "R": f"{stress.R:.2f} <small>{ranges[2]}</small>",
         "Regime": regime,
         "SHmax": "undefined" if np.isnan(stress.shmax) else f"{round(stress.shmax) % 180}°",
-        "Mean misfit, F": f"{result.mean_misfit:.2f}° <small>{'' if exact else 'slip'}</small>",
+        "Noise" if method == "bayes" else "Mean misfit, F": fit,
     }
 
 
-def _difference(report: Report, pinned: Inversion | None, comparison: Any) -> str:
-    if report.exact is None or pinned is None:
+def _faulting_bar(events: pd.DataFrame) -> str:
+    shares = faulting_shares(events)
+    shares = shares[shares >= 0.005].sort_values(ascending=False)
+    bar = "".join(
+        f'<i style="flex:{x};background:{STYLE_COLORS[n]}"></i>' for n, x in shares.items()
+    )
+    words = (f'<b style="color:{STYLE_COLORS[n]}">{x:.0%}</b> {n}' for n, x in shares.items())
+    return f'<div class="sk-mix">{bar}</div>' + caption(f"Events: {', '.join(words)}")
+
+
+def _gap(shown: Estimate | StressTensor | None, pinned: Estimate | None, comparison: Any) -> str:
+    if shown is None or pinned is None:
         return ""
-    text = f"{report.exact.stress.angle_to(pinned.stress):.0f}° from the pinned tensor"
-    if pinned is report.exact:
+    stress = shown if isinstance(shown, StressTensor) else shown.stress
+    text = f"{pinned.stress.angle_to(stress):.0f}° from the pinned tensor"
+    if pinned is shown:
         text = "Pinned. Now choose other events to compare with"
     elif comparison is not None:
         answer = "they differ" if comparison.different else "no significant difference"
-        text += f": <b>{answer}</b> (p = {comparison.p_value:.3f})"
-    elif not report.quick and share_events(report.exact, pinned):
+        text += f": <b>{answer}</b> (p = {max(comparison.p_value, 0.001):.3f})"
+    elif not isinstance(shown, StressTensor) and share_events(shown, pinned):
         text += "; not tested, as they share events"
     return caption(f"{text}.")
 
 
-def share_events(first: Inversion, second: Inversion) -> bool:
+def share_events(first: Estimate, second: Estimate) -> bool:
     """Whether some row has the same label and mechanism in both."""
     one, other = (set(it.catalog[list(Plane._fields)].itertuples()) for it in (first, second))
     return not one.isdisjoint(other)

@@ -5,6 +5,7 @@ from . import (
     waveforms as waveforms,
 )
 from ._beachballs import beachball as beachball, beachballs as beachballs
+from ._fault_slip import fault_slip as fault_slip
 from ._first_motions import first_motions as first_motions
 from ._inversion import misfit_by_event as misfit_by_event, misfit_by_ratio as misfit_by_ratio
 from ._maps import (
@@ -13,6 +14,7 @@ from ._maps import (
     stress_bars as stress_bars,
 )
 from ._mohr import mohr as mohr
+from ._posterior import faulting_styles as faulting_styles, posterior as posterior
 from ._segmentation import (
     cumulative_misfit as cumulative_misfit,
     moving_window as moving_window,

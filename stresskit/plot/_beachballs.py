@@ -9,26 +9,39 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
+from .._checks import check_choice
 from .._types import Floats
 from ..mechanisms import Axis, normal_and_slip, ptb_axes
 from ..mechanisms.internal import catalog_planes, has_mechanism
 from ._maps import map_axes
 from ._stereonet import project, stereonet
-from ._style import BLUE, INK
+from ._style import BLUE, INK, ORANGE
 
 _DISC = shapely.Point(0, 0).buffer(1, quad_segs=24)
 _HALF_TURN = np.linspace(0, np.pi, 49)[:, None]
 
 
 def beachball(
-    plane: tuple[float, float, float] | pd.Series, *, color: str = BLUE, ax: Axes | None = None
+    plane: tuple[float, float, float] | pd.Series,
+    *,
+    color: str = BLUE,
+    fault: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """One mechanism, given as (strike, dip, rake) or a catalogue's row, with its P and T axes."""
+    """One mechanism, given as (strike, dip, rake) or a catalogue's row, with its P and T axes.
+
+    `fault` marks the "given" or the "auxiliary" plane as the one that slipped, by a heavy line.
+    """
+    if fault is not None:
+        check_choice("fault", fault, ("given", "auxiliary"))
     if isinstance(plane, pd.Series):
         plane = plane["strike"], plane["dip"], plane["rake"]
     path = _path(*plane)
     ax = stereonet(ax)
     ax.add_artist(PathPatch(path, fc=color, ec=INK, lw=1))
+    if fault is not None:
+        trace = _facing_edge(normal_and_slip(*plane)[int(fault == "auxiliary")])[0]
+        ax.plot(*trace[:, [1, 0]].T, color=ORANGE, lw=3.5, solid_capstyle="round", label="fault")
     for label, axis, ink in zip("PT", ptb_axes(*plane), (INK, "white"), strict=False):
         x, y = project(Axis(axis.azimuth, max(axis.plunge, 22)))  # kept inside the rim
         ax.text(float(x), float(y), label, color=ink, ha="center", va="center", weight="bold")
@@ -69,14 +82,18 @@ def compressional_outlines(strike: float, dip: float, rake: float) -> list[Float
 
 def _facing(pole: Floats) -> shapely.Polygon:
     """The part of the net within 90° of a vector, overshooting the rim."""
+    return shapely.Polygon(np.concatenate(_facing_edge(pole))[:, [1, 0]])
+
+
+def _facing_edge(pole: Floats) -> tuple[Floats, Floats]:
+    """The trace of the plane across a vector, and the way back outside the rim."""
     level = np.hypot(pole[0], pole[1])
     toward = np.array([pole[0], pole[1], 0]) / level if level > 1e-9 else np.array([1.0, 0, 0])
     strike = np.array([-toward[1], toward[0], 0])
     steepest = level * np.array([0, 0, 1]) - pole[2] * toward
     trace = np.cos(_HALF_TURN) * strike + np.sin(_HALF_TURN) * steepest
-    trace /= np.sqrt(1 + trace[:, 2:])
     beyond = 1.5 * (np.sin(_HALF_TURN[::6]) * toward - np.cos(_HALF_TURN[::6]) * strike)
-    return shapely.Polygon(np.concatenate([trace, beyond])[:, [1, 0]])
+    return trace / np.sqrt(1 + trace[:, 2:]), beyond
 
 
 def _path(strike: float, dip: float, rake: float) -> Path:

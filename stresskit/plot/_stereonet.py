@@ -73,13 +73,17 @@ def stress_axes(
 ) -> Axes:
     """The principal axes of a `StressTensor`, or of the result of an inversion.
 
-    A result of `invert` also shows the confidence regions of σ1 and σ3 at `levels`, and any result
-    shows its bootstrap resamples as dots.
+    A result of `invert` also shows the confidence regions of σ1 and σ3 at `levels`, and one of
+    `invert_bayes` those of all three axes. Any result shows its bootstrap resamples as dots.
     """
     stress = check_stress(getattr(result, "stress", result), "result")
     ax = stereonet(ax)
     shown = sorted({check_level("A level", level) for level in np.ravel(levels)}, reverse=True)
-    key = _draw_regions(ax, result, shown) if hasattr(result, "verdict") else []
+    key = (
+        _draw_regions(ax, result, shown)
+        if hasattr(result, "verdict") or _is_sampled(result)
+        else []
+    )
     if (resamples := getattr(result, "bootstrap", None)) is not None:
         for name in AXIS_NAMES:
             dots = project(Axis(resamples[f"{name}_azimuth"], resamples[f"{name}_plunge"]))
@@ -123,14 +127,44 @@ def _draw_regions(ax: Axes, result: Any, levels: list[float]) -> list[Patch]:
     opacity = 0.35 if len(levels) == 1 else 0.22
     key: list[Patch] = []
     for depth, level in enumerate(levels, 1):
-        for name in ("sigma1", "sigma3"):
-            rings = region_outlines(result.confidence(level), name)
+        for name in AXIS_NAMES if _is_sampled(result) else ("sigma1", "sigma3"):
+            rings = axis_outlines(result, level, name)
             path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
             color = AXIS_COLORS[name]
             edge = color if depth == 1 else "none"
             ax.add_artist(PathPatch(path, fc=(color, opacity), ec=edge, lw=0.6))
         key.insert(0, Patch(fc=(INK, 1 - (1 - opacity) ** depth), label=f"{100 * level:g}%"))
     return key
+
+
+def _is_sampled(result: Any) -> bool:
+    return hasattr(result, "samples")
+
+
+def axis_outlines(result: Any, level: float, name: str) -> list[Floats]:
+    """Closed rings of (x, y) around one axis's region, for `invert` or `invert_bayes`."""
+    if not _is_sampled(result):
+        return region_outlines(result.confidence(level), name)
+    from scipy.ndimage import gaussian_filter
+
+    vectors = Axis(result.samples[f"{name}_azimuth"], result.samples[f"{name}_plunge"]).vector
+    spread = np.sqrt(max(1 - np.linalg.eigvalsh(vectors.T @ vectors / len(vectors))[-1], 0))
+    # The projection goes on past the rim, where the axes' other ends keep the blur even.
+    north, east, down = np.r_[vectors, -vectors].T
+    x, y = np.array([east, north]) / np.sqrt(1 + down + 1e-9)
+    edges = np.linspace(-1.25, 1.25, 201)
+    counts = np.histogram2d(y, x, [edges, edges])[0]
+    density = gaussian_filter(counts, max(0.16 * spread / (edges[1] - edges[0]), 0.7))
+    rows, columns = np.searchsorted(edges, [y[: len(vectors)], x[: len(vectors)]]) - 1
+    least = np.quantile(density[rows, columns], 1 - level)
+    middles = (edges[1:] + edges[:-1]) / 2
+    density[np.hypot(*np.meshgrid(middles, middles)) > 1.02] = 0
+    return _rings(middles, middles, density, 0.999 * least)
+
+
+def _rings(xs: Floats, ys: Floats, heights: Floats, level: float) -> list[Floats]:
+    rings = contour_generator(xs, ys, heights, line_type="Separate").lines(level)
+    return [ring / np.maximum(np.hypot(*ring.T), 1)[:, None] for ring in map(np.asarray, rings)]
 
 
 def region_outlines(region: Any, name: str) -> list[Floats]:
@@ -152,5 +186,4 @@ def region_outlines(region: Any, name: str) -> list[Floats]:
     inside_rim = 0.4 + (1 - np.hypot(*np.meshgrid(xs, ys))) / width
     cover = np.minimum(blurred, inside_rim)
     cover[[0, -1]], cover[:, [0, -1]] = 0, 0
-    rings = contour_generator(xs, ys, cover, line_type="Separate").lines(0.4)
-    return [ring / np.maximum(np.hypot(*ring.T), 1)[:, None] for ring in map(np.asarray, rings)]
+    return _rings(xs, ys, cover, 0.4)

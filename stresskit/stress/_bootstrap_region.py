@@ -1,4 +1,4 @@
-"""The limits that hold most of a bootstrap's tensors, for either method of inversion."""
+"""The limits that hold most of a bootstrap's tensors, or of a posterior's."""
 
 from dataclasses import dataclass
 
@@ -28,16 +28,18 @@ class BootstrapRegion(Displayed):
     a_phi: tuple[float, float]
     shmax: tuple[float, float]
 
+    _drawn = "resamples"
+
     def __str__(self) -> str:
         return (
-            f"{100 * self.level:g}% of {self.resamples:,} resamples: "
+            f"{100 * self.level:g}% of {self.resamples:,} {self._drawn}: "
             f"σ1 within {self.radius['sigma1']:.0f}°, σ3 within {self.radius['sigma3']:.0f}°, "
             f"R {self.R[0]:.2f} to {self.R[1]:.2f}"
         )
 
     def _summary(self) -> dict[str, str]:
         return {
-            "level": f"{100 * self.level:g}% of {self.resamples:,} resamples",
+            "level": f"{100 * self.level:g}% of {self.resamples:,} {self._drawn}",
             **{f"σ{name[-1]}": f"within {self.radius[name]:.0f}°" for name in AXIS_NAMES},
             "R": "{:.2f} to {:.2f}".format(*self.R),
             "Aφ": "{:.2f} to {:.2f}".format(*self.a_phi),
@@ -63,11 +65,17 @@ def bootstrap_region(
     }
     ratio = table["R"].to_numpy()
     a_phi = simpson_index(np.argmax([axis.plunge for axis in axes], axis=0), ratio)
-    shmax = best.shmax + (_shmax(axes, ratio) - best.shmax + 90) % 180 - 90
-    return BootstrapRegion(level, len(table), radius, limits(ratio), limits(a_phi), limits(shmax))
+    shmax = limits(shmax_near(table, best.shmax))
+    return BootstrapRegion(level, len(table), radius, limits(ratio), limits(a_phi), shmax)
 
 
-def _shmax(axes: list[Axis], ratio: Floats) -> Floats:
+def shmax_near(table: pd.DataFrame, centre: float) -> Floats:
+    """The SHmax of each row of a `tensor_table`, written within 90° of `centre`."""
     # Squaring a horizontal vector as a complex number doubles its azimuth, as a tensor does.
-    first, _, third = ((axis.vector @ [1, 1j, 0]) ** 2 for axis in axes)
-    return np.degrees(np.angle(ratio * first - (1 - ratio) * third)) / 2
+    first, third = (
+        (Axis(table[f"{name}_azimuth"], table[f"{name}_plunge"]).vector @ [1, 1j, 0]) ** 2
+        for name in ("sigma1", "sigma3")
+    )
+    ratio = table["R"].to_numpy()
+    shmax = np.degrees(np.angle(ratio * first - (1 - ratio) * third)) / 2
+    return centre + (shmax - centre + 90) % 180 - 90

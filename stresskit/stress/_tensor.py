@@ -117,6 +117,14 @@ class StressTensor(Displayed):
         shmax = "undefined" if np.isnan(self.shmax) else f"{round(self.shmax) % 180}°"
         return {**axes, "R": f"{self.R:.2f}", "regime": self.regime, "SHmax": shmax}
 
+    def _summary_within(self, region: Any) -> dict[str, str]:
+        """With the limits of a 95% region."""
+        facts = self._summary()
+        for label, radius in zip(list(facts), region.radius.values(), strict=False):
+            facts[label] += f"  (95%: within {radius:.0f}°)"
+        facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
+        return facts
+
 
 def simpson_index(steepest: Any, ratio: Any) -> Any:
     """Aφ from the number of the steepest axis, 0 to 2, and R; of numbers or arrays."""

@@ -3,12 +3,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from matplotlib.path import Path
 from numpy.testing import assert_allclose
 
 import stresskit as sk
 from stresskit.mechanisms import moment_tensor
 from stresskit.plot._beachballs import compressional_outlines
-from stresskit.plot._stereonet import project, region_outlines, unproject
+from stresskit.plot._stereonet import axis_outlines, project, region_outlines, unproject
 
 PUGET = sk.datasets.western_washington().query("region == 'puget_sound'")
 POINTS = np.random.default_rng(0).uniform(-1, 1, (2, 3000))
@@ -126,3 +127,27 @@ def test_events_of_unknown_depth_stay_on_the_map():
     dots = sk.plot.epicenters(PUGET.assign(depth_km=PUGET["depth_km"][:50])).collections[-1]
     assert np.ma.count(dots.get_offsets()) == 2 * 76
     assert sk.plot.epicenters(PUGET, color="time").get_legend() is None
+
+
+def test_the_posteriors_shading_holds_its_share_of_the_samples():
+    result = sk.invert_bayes(sk.datasets.western_washington().query("region == 'slab'"), seed=0)
+    for name in ("sigma1", "sigma2", "sigma3"):
+        axes = sk.Axis(result.samples[f"{name}_azimuth"], result.samples[f"{name}_plunge"])
+        points = 0.995 * np.transpose(project(axes))
+        rings = axis_outlines(result, 0.68, name)
+        inside = sum(Path(ring).contains_points(points).astype(int) for ring in rings) % 2
+        assert inside.mean() == pytest.approx(0.68, abs=0.04)
+    regimes = sk.plot.posterior(result)[3]
+    assert [bar.get_width() for bar in regimes.patches] == result.regime_probability.tolist()
+
+
+def test_pure_faulting_lies_at_the_corners_of_the_triangle():
+    pure = pd.DataFrame({"strike": [10, 50, 200], "dip": [45, 90, 45], "rake": [-90, 0, 90]})
+    points = sk.plot.faulting_styles(pure).collections[0].get_offsets()
+    np.testing.assert_allclose(points, [[-1, 0], [0, 3**0.5], [1, 0]], atol=1e-6)
+
+
+@pytest.mark.parametrize(("fault", "deepest"), [("given", (120, 60)), ("auxiliary", (300, 30))])
+def test_a_beachball_marks_its_fault(fault, deepest):
+    trace = sk.plot.beachball((30, 60, 90), fault=fault).lines[-1].get_xydata()
+    np.testing.assert_allclose(trace[len(trace) // 2], project(sk.Axis(*deepest)), atol=1e-9)

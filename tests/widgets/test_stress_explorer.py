@@ -32,6 +32,10 @@ def explorer(arc):
 def test_the_result_is_the_librarys_and_its_code_repeats_it(arc, explorer, run_code):
     events = arc.query("abs(longitude) >= 178 and 50 <= latitude <= 53")
     assert is_same(explorer.result, sk.invert(events))
+    assert explorer.bayes_result.stress == sk.invert_bayes(events, seed=0).stress
+    assert f"{explorer.bayes_result.stress.R:.2f}" in shown(explorer)
+    assert "</b> thrust" in shown(explorer)
+    explorer.method = "rotation"
     assert explorer.result.verdict in shown(explorer)
     assert explorer.result.reason in shown(explorer)
 
@@ -45,6 +49,7 @@ def test_the_result_is_the_librarys_and_its_code_repeats_it(arc, explorer, run_c
     again = run_code(explorer.to_code(), catalog=arc)
     assert again["events"].equals(explorer.selection)
     assert is_same(explorer.result, again["result"])
+    assert explorer.bayes_result.stress == again["bayes_result"].stress
     assert explorer.linear_result.bootstrap.equals(again["linear_result"].bootstrap)
     assert "Linear" in shown(explorer)
 
@@ -100,16 +105,24 @@ def test_an_error_shows_and_leaves_no_old_result(explorer, monkeypatch):
     assert explorer.result is None
 
 
-def test_a_pinned_result_is_compared_with_the_next(changes):
+def test_warnings_are_shown():
+    explorer = StressExplorer(sk.simulate_mechanisms(NORTH, 60, outliers=1.0, seed=0))
+    assert "One tensor fits badly" in shown(explorer)
+
+
+@pytest.mark.parametrize(("method", "answer"), [("bayes", "bayes_result"), ("rotation", "result")])
+def test_a_pinned_result_is_compared_with_the_next(changes, method, answer):
     parts = [sk.simulate_mechanisms(stress, 15, noise=5, seed=1) for stress in (NORTH, EAST)]
     explorer = StressExplorer(pd.concat(parts, ignore_index=True))  # no positions, so no map
     explorer.window.value = (0, 15)
+    explorer.method = method
     first, results = explorer.result, changes(explorer, "result")
+    before = getattr(explorer, answer).stress
     explorer._pin.click()
     assert explorer.pinned is explorer.result is first
     assert not results
     explorer.window.value = (15, 30)
-    assert f"{explorer.result.stress.angle_to(first.stress):.0f}° from the" in shown(explorer)
+    assert f"{getattr(explorer, answer).stress.angle_to(before):.0f}° from the" in shown(explorer)
     assert "they differ" in shown(explorer)
     explorer.window.value = (10, 30)
     assert "share events" in shown(explorer)

@@ -15,17 +15,18 @@ import pandas as pd
 
 from ... import __version__
 from ...segmentation import Partition, Segmentation
-from ...stress import Inversion, LinearInversion, StressTensor
+from ...stress import BayesInversion, Inversion, LinearInversion, StressTensor
 from .._output import write_bytes
 from .._text import Source, read_content, source_name
 from ._json_tables import plain, table_from_json, table_to_json
 
-Result = Inversion | LinearInversion | Segmentation | Partition
+Result = Inversion | BayesInversion | LinearInversion | Segmentation | Partition
 
 FORMAT, VERSION = "stresskit-result", 1
 
 _KINDS: dict[str, type[Result]] = {
     "inversion": Inversion,
+    "bayes_inversion": BayesInversion,
     "linear_inversion": LinearInversion,
     "segmentation": Segmentation,
     "partition": Partition,
@@ -34,6 +35,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "stress": lambda stored: StressTensor(stored["sigma1"], stored["sigma3"], stored["R"]),
     "mean_misfit": float,
     "friction": float,
+    "noise": float,
+    "warnings": lambda stored: [str(text) for text in stored],
     "settings": lambda stored: {**stored},
     "labels": lambda stored: np.array(stored, np.intp),
     "inversions": lambda stored: tuple(_from_json(Inversion, one) for one in stored),
@@ -42,7 +45,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Save what `invert`, `invert_linear`, `segment` or `partition` gave, as JSON.
+    """Save the result of an inversion, of `segment` or of `partition`, as JSON.
 
     The file holds the settings, the seed and the catalogue, so the work can be repeated from it.
     A name that ends in .gz packs it. A write that fails leaves an earlier file whole.
@@ -50,8 +53,8 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     kind = next((kind for kind, cls in _KINDS.items() if isinstance(result, cls)), None)
     if kind is None:
         raise ValueError(
-            "result must come from invert, invert_linear, segment or partition; it is a "
-            f"{type(result).__name__}. For a catalogue use write_catalog"
+            "result must come from invert, invert_bayes, invert_linear, segment or partition; "
+            f"it is a {type(result).__name__}. For a catalogue use write_catalog"
         )
     stored = {"format": FORMAT, "version": VERSION, "stresskit": __version__, "kind": kind}
     entries = [

@@ -56,6 +56,10 @@ class LinearInversion(Displayed):
         """The limits that hold `level` of the resamples."""
         return bootstrap_region(self.bootstrap, self.stress, level)
 
+    @property
+    def _event_count(self) -> int:
+        return int(np.count_nonzero(event_weights(self.catalog)))
+
     def _mean(self, column: str) -> float:
         weights = event_weights(self.catalog)
         return float(np.average(self.events[column][weights > 0], weights=weights[weights > 0]))
@@ -65,7 +69,7 @@ class LinearInversion(Displayed):
         source = "searched" if self.settings["friction"] is None else "given"
         summary = {
             "method": f"linear, {self.settings['plane']} planes, {shear} shear",
-            "events": str(np.count_nonzero(event_weights(self.catalog))),
+            "events": str(self._event_count),
             **self.stress._summary(),
             "Aφ": f"{self.stress.a_phi:.2f}",
             "friction": f"{self.friction:.2f} ({source})",

@@ -1,6 +1,5 @@
 """The minimum-rotation misfit, the search for its best tensor, and its confidence region."""
 
-from ._comparison import Comparison
 from ._confidence import ACCEPTED_MISFIT, ConfidenceRegion
 from ._inversion import Inversion, inversion_table, invert, readable_table
 from ._misfit import misfit, plane_misfits

@@ -15,10 +15,12 @@ from ..._types import ArrayLike, Floats
 from ...mechanisms import Axis, auxiliary_plane
 from ...mechanisms.internal import catalog_planes, has_mechanism
 from .._bootstrap_region import BootstrapRegion, bootstrap_region
+from .._comparison import Comparison
 from .._faults import Faults
+from .._regimes import doubts
 from .._tensor import AXIS_NAMES, StressTensor, axis_text, tensor_table
 from ._bootstrap import bootstrap_table
-from ._comparison import Comparison, regions_overlap, two_sample_p_value
+from ._comparison import regions_overlap, two_sample_p_value
 from ._confidence import ConfidenceRegion, confidence_region, judge
 from ._misfit import plane_misfits
 from ._permutation import check_test, significance
@@ -122,10 +124,8 @@ class Inversion(Displayed):
         return {}
 
     def _summary(self) -> dict[str, str]:
-        region, facts = self.confidence(0.95), self.stress._summary()
-        for label, radius in zip(list(facts), region.radius.values(), strict=False):
-            facts[label] += f"  (95%: within {radius:.0f}°)"
-        facts["R"] += f"  (95%: {region.R[0]:.2f} to {region.R[1]:.2f})"
+        region = self.confidence(0.95)
+        facts = self.stress._summary_within(region)
         if others := [regime for regime in region.regimes if regime != self.regime]:
             facts["regime"] += f"  (95%: also {' or '.join(others)})"
         if self.bootstrap is not None:
@@ -137,6 +137,7 @@ class Inversion(Displayed):
             **facts,
             "F (mean misfit)": f"{self.mean_misfit:.2f}°, {self.settings['method']} method",
             "verdict": f"{self.verdict}: {self.reason}",
+            **({"warning": text} if (text := doubts(self.catalog, self.stress)) else {}),
         }
 
 

@@ -1,0 +1,64 @@
+"""The tensors that hold a given share of the posterior, and whether two posteriors differ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..._types import Floats
+from .._bootstrap_region import BootstrapRegion, bootstrap_region
+from .._tensor import StressTensor, check_stress
+from ._tensors import degrees_between, to_point
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PosteriorRegion(BootstrapRegion):
+    """Limits that each hold `level` of the posterior of `invert_bayes`.
+
+    Attributes
+    ----------
+    radius
+        By axis name, the degrees from that axis of `stress`.
+    R, a_phi, shmax
+        Ranges. That of SHmax is continuous with its best value, and may leave 0–180°.
+    tensor_radius
+        Degrees from `stress`, as the angle between unit deviatoric tensors. It runs from 0 to 180,
+        and counts R as well as the axes: a small turn of σ1 toward σ3 counts twice.
+    """
+
+    tensor_radius: float
+    stress: StressTensor
+
+    _drawn = "samples"
+
+    def contains(self, stress: StressTensor) -> bool:
+        """Whether a tensor lies within `tensor_radius`."""
+        angle = degrees_between(to_point(check_stress(stress)), to_point(self.stress))
+        return bool(angle <= self.tensor_radius)
+
+    def _summary(self) -> dict[str, str]:
+        return super()._summary() | {"whole tensor": f"within {self.tensor_radius:.0f}°"}
+
+
+def posterior_region(
+    samples: pd.DataFrame, points: Floats, mean: StressTensor, level: float
+) -> PosteriorRegion:
+    limits = bootstrap_region(samples, mean, level)
+    radius = float(np.quantile(degrees_between(points, to_point(mean)), level))
+    # A central range could never hold an R of 0 or 1, so it yields to one that ends there.
+    low, high = np.quantile(samples["R"], [1 - level, level]).tolist()
+    one_sided = min((0.0, high), (low, 1.0), key=np.ptp)
+    ratios = one_sided if np.ptp(one_sided) < 1.1 * np.ptp(limits.R) else limits.R
+    return PosteriorRegion(**vars(limits) | {"R": ratios}, tensor_radius=radius, stress=mean)
+
+
+def chance_of_no_difference(first: Floats, second: Floats) -> float:
+    """The share of the differences between two sets of tensors that lie further out than zero."""
+    middle = first.mean(axis=0) + second.mean(axis=0)
+    pairs = np.random.default_rng(0).integers([len(first), len(second)], size=(20_000, 2))
+    # Unit vectors differ freely in four directions only, which are those across their middle.
+    differences = (first[pairs[:, 0]] - second[pairs[:, 1]]) @ np.linalg.svd(middle[None])[2][1:].T
+    centre, metric = differences.mean(axis=0), np.linalg.pinv(np.cov(differences.T))
+    distances = ((differences - centre) @ metric * (differences - centre)).sum(axis=1)
+    further = int(np.count_nonzero(distances >= centre @ metric @ centre))
+    return max(further / len(pairs), 1 / min(len(first), len(second)))
