@@ -1,5 +1,6 @@
 """An app that shows what damping, noise and the network do to a relocation."""
 
+import warnings
 from typing import Any
 
 import ipywidgets
@@ -58,6 +59,8 @@ class RelocationExplorer(Panel):
         self._picture = Picture(930, 300, alt="The network, and the events in map and section")
         self._score = ipywidgets.HTML()
         self._draw_frame()
+        # The score tells of doubtful events; a warning at each move of a slider would pile up.
+        warnings.filterwarnings("ignore", category=UserWarning, module=__name__)
         self._arrange(self._picture, row(column(*self._make_controls()), column(self._score)))
         self.observe(self._update, [*_LIMITS, "correlation"])
         self._update()
@@ -148,6 +151,7 @@ class RelocationExplorer(Panel):
             f"<br>Catalogue RMS: {rms.iloc[0]:.0f} ms before, {rms.iloc[-1]:.0f} ms after"
             f"<br>Condition number: {last['condition']:,.0f}"
             f"<br>Last step: {last['mean_step_m']:,.1f} m on average"
+            f"<br>Poorly determined: {result.catalog['poorly_determined'].sum()} events"
         )
         self.set_trait("simulation", scene)
         self.set_trait("result", result)

@@ -27,6 +27,7 @@ _LARGEST_NEW_DEPTH_KM = 10.0
 _LEVEL_SINE = 0.05
 _STRAY_SHARE = 0.1  # of a cluster's events, which may leap away and be cut off as outliers
 _MISFIT_GROWTH = 2.0
+_SETTLED = 0.01  # of the longest step: so short a last one is of a cluster at rest
 _RIDGES = [0.0, *np.logspace(-6, 2, 9)]
 _IN_SPACE = np.diag([1, 1, 1, 0])
 _MOST_STEPS = 20  # in one iteration
@@ -45,17 +46,21 @@ class WatchedCluster(Cluster):
         self._reach = np.bincount(event, length) / np.bincount(event)
         self._start = self.places.copy()
         self._leapt = np.zeros(len(events), bool)
+        self.is_scattering = False  # so many have leapt that there is no use in going on
         self._last: tuple[NormalEquations, Step] | None = None
 
     def _solve(self, normal: NormalEquations, settings: IterationSet) -> tuple[Step, float]:
         step, damping = super()._solve(normal, settings)
-        self._leapt |= ~(self._excess(step) <= 1)
+        if not (excess := self._excess(step)).max() <= 1:
+            self._leapt |= ~(excess <= 1)
+            self.is_scattering = bool(self._leapt.mean() > _STRAY_SHARE)
         self._last = normal._replace(shared=np.zeros(0)), step
         return step, damping
 
     def _excess(self, step: Step) -> Floats:
         """Each event's step as a multiple of the longest that is allowed."""
-        return np.linalg.norm(step.change[:, :3], axis=1) / (_LONGEST_STEP * self._reach)
+        move = step.change[:, :3]
+        return np.sqrt(np.einsum("ia,ia->i", move, move)) / (_LONGEST_STEP * self._reach)
 
     def _misfit(self, places: Floats, delay: Floats) -> float:
         """With the present weights, and rays traced afresh."""
@@ -67,16 +72,14 @@ class WatchedCluster(Cluster):
         shift = separations(np.vstack([self._start, self.places]), each, each + len(each))
         return (self.event_fate == Fate.KEPT) & (shift > _LONGEST_SHIFT * self._reach)
 
-    def is_scattering(self) -> bool:
-        """Whether so many events have leapt that there is no use in going on."""
-        return bool(self._leapt.sum() > _STRAY_SHARE * len(self._leapt))
-
     def has_diverged(self) -> bool:
         """After the last iteration: whether any event that is left cannot be trusted."""
         if self._last is None or not len(self.live):
             return False
         if (self._leapt & (self.event_fate == Fate.KEPT)).any() or self._far_away().any():
             return True
+        if self._excess(self._last[1]).max() < _SETTLED:
+            return False
         before = min(self._last[0].misfit, self._misfit(self._start, np.zeros(len(self.events))))
         rounding = self._least_noise() ** 2 * np.square(self.weight).sum()
         return self._misfit(self.places, self.delay) > _MISFIT_GROWTH * before + rounding

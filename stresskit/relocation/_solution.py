@@ -107,10 +107,10 @@ def solve(problem: Problem, left_out: Mask | None = None, label: str | None = No
         for group, its_rows in parts:
             state = WatchedCluster(problem, group, its_rows)
             for number, settings in enumerate(steps, 1):
-                if not state.is_scattering():
+                if not state.is_scattering:
                     state.iterate(number, settings)
                 yield
-            if state.is_scattering() or state.has_diverged():
+            if state.is_scattering or state.has_diverged():
                 state = CautiousCluster(problem, group, its_rows)
                 for number, settings in enumerate(steps, 1):
                     state.iterate(number, settings)
