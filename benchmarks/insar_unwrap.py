@@ -1,6 +1,7 @@
 """Phase unwrapping beside whirlwind and snaphu: accuracy, time, scaling and memory.
 
-    python benchmarks/insar_unwrap.py [reference] [harder] [patchy] [scaling] [--without snaphu]
+    python benchmarks/insar_unwrap.py [reference] [harder] [patchy] [necks] [scaling]
+        [--without snaphu]
 
 The peers are optional: `pip install --target peers whirlwind-insar snaphu`, and put that folder
 on PYTHONPATH. The reference scene and the patchy field are read from STRESSKIT_DATA. Peers are told
@@ -12,7 +13,9 @@ import importlib
 import os
 import resource
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from operator import attrgetter
 from pathlib import Path
@@ -139,6 +142,27 @@ def patchy(unwrappers: dict) -> None:
         print(f"  {name:<12} {in_words(np.mean([scores(s, *method(s)) for s in scenes], axis=0))}")
 
 
+def necks() -> None:
+    """Two blocks, joined through no-data or noise by a neck that some rows of noise cross."""
+    generator, count = np.random.default_rng(7), Counter()
+    row, column = np.mgrid[:60, :60]
+    kinds = product([1, 2, 3, 4, 6, 10], [0, 2, 4, 7], [True, False], [True, False], range(12))
+    for width, noisy_rows, masked, told, _ in kinds:
+        truth = 0.15 * column + generator.uniform(0, 0.8) * row
+        left, top = generator.integers((5, 25), (45, 30))
+        beside = (np.abs(row - 30) < 8) & ((column < left) | (column >= left + width))
+        noise = beside | ((row >= top) & (row < top + noisy_rows))
+        phase = generator.normal(truth, np.where(noise, 100, 0.3))
+        phase[beside & masked] = np.nan
+        result = insar.unwrap(np.exp(1j * phase), np.where(noise, 0.25, 0.8) if told else None)
+        cycles, labels = np.rint((result.phase - truth) / (2 * np.pi)), result.components
+        count[cycles[8, 30] != cycles[52, 30], labels[8, 30] == labels[52, 30] > 0] += 1
+    print(
+        f"\n{count.total()} necks: {count[True, True] + count[True, False]} slipped a cycle, and "
+        f"{count[True, True]} of those kept one label; {count[False, True]} others kept one label"
+    )
+
+
 def in_words(shares) -> str:
     return "{:8.3%} right, {:6.1%} labelled, {:6.2%} wrong within labels".format(*shares)
 
@@ -176,7 +200,9 @@ def scaling() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["reference", "harder", "patchy", "scaling"])
+    parser.add_argument(
+        "parts", nargs="*", default=["reference", "harder", "patchy", "necks", "scaling"]
+    )
     parser.add_argument("--without", nargs="*", default=[])
     arguments = parser.parse_args()
     if "scaling" in arguments.parts:
@@ -186,6 +212,8 @@ def main() -> None:
         compare("Reference, 1024 × 1024", reference_scene(), unwrappers)
     if "patchy" in arguments.parts:
         patchy(unwrappers)
+    if "necks" in arguments.parts:
+        necks()
     if "harder" in arguments.parts:
         for steepness, looks in ((2, 5), (3, 5), (1, 1), (2, 2)):
             title = f"{steepness} times as steep, {looks} looks, 512 × 512"

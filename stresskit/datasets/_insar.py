@@ -78,7 +78,7 @@ def calbuco() -> Scene:
     incidence, azimuth = read("los.rdr", 1).values, read("los.rdr", 2).values
     # Along the swath's edge, the angles were averaged with the zeros beyond it.
     sound = np.abs(azimuth - np.nanmedian(azimuth)) < 1
-    direction = line_of_sight(np.where(sound, incidence, np.nan), 90 - azimuth)
+    direction = line_of_sight(np.where(sound, incidence, np.nan), azimuth_from_north=azimuth)
     points = to_points(
         motion, direction, where=(coherence.values >= 0.5) & (components.values == 1)
     )

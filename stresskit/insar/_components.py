@@ -16,6 +16,7 @@ _SURE = 64  # the strength of a join that is believed: that of a level link of a
 _MOST_AMPLITUDE = 0.6  # so that the filter alone never vouches for a single link
 _CLEAN_STEP = 1.6  # radians; noise can hardly wind through a cycle in steps this small
 _CLEAN_COHERENCE = 0.5
+_COHERENT = 128
 _WIDE = 3  # pixels to each side, for ground to be too wide to be a neck
 _SCRAP = 40  # pixels; anything smaller goes with its strongest link
 
@@ -45,34 +46,41 @@ def box_sum(image: NDArray, reach: int) -> NDArray:
     return image
 
 
+def pixel_grades(amplitude: Singles, coherence: Singles) -> NDArray[np.uint8]:
+    """One byte a pixel, to spare memory: its strength, plus `_COHERENT` if it can be clean."""
+    strength = (_SURE * amplitude.clip(0, _MOST_AMPLITUDE) + 0.5).astype(np.uint8)
+    return strength + np.uint8(_COHERENT) * (coherence >= _CLEAN_COHERENCE)
+
+
 @kernel(inline=True)
-def _is_clean(phase: Singles, coherence: Singles, i: int, j: int) -> bool:
+def _is_clean(phase: Singles, i: int, j: int) -> bool:
     rows, columns = phase.shape
     for row, column in ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)):
         inside = 0 <= row < rows and 0 <= column < columns
         if inside and abs(phase[row, column] - phase[i, j]) > _CLEAN_STEP:  # False for no-data
             return False
-    return coherence[i, j] >= _CLEAN_COHERENCE
+    return True
 
 
 def link_strengths(
-    phase: NDArray, surface: Singles, amplitude: Singles, coherence: Singles, tied: Mask
+    phase: NDArray, surface: Singles, grades: NDArray[np.uint8], tied: Mask
 ) -> NDArray[np.uint8]:
     """Of each pixel's links to the left and upward; 0 is no link at all.
 
-    `phase` is unwrapped; `surface` and `amplitude` are what the filter made of it.
+    `phase` is unwrapped, and `surface` is the wrapped phase after the filter.
     """
     wide = box_sum((~tied).view(np.uint8), _WIDE) == 0
     for rows in (wide, wide.T):  # at the image's edge, the square must lie within it
         rows[:_WIDE] &= rows[: _WIDE + 1][-1]
         rows[-_WIDE:] &= rows[-_WIDE - 1 :][0]
-    arrays = phase.astype(np.float32, copy=False), surface, amplitude, coherence, tied, wide
-    return _strengths(*map(np.ascontiguousarray, arrays))
+    arrays = phase.astype(np.float32, copy=False), surface, grades, tied, wide
+    contiguous: list[NDArray] = [np.ascontiguousarray(array) for array in arrays]
+    return _strengths(*contiguous)
 
 
 @kernel()
 def _strengths(
-    phase: Singles, surface: Singles, amplitude: Singles, coherence: Singles, tied: Mask, wide: Mask
+    phase: Singles, surface: Singles, grades: NDArray[np.uint8], tied: Mask, wide: Mask
 ) -> NDArray[np.uint8]:
     rows, columns = phase.shape
     strength = np.zeros((rows, columns, 2), np.uint8)
@@ -82,14 +90,15 @@ def _strengths(
                 row, column = i - kind, j - 1 + kind
                 if row < 0 or column < 0 or not (tied[i, j] and tied[row, column]):
                     continue
+                a, b = grades[i, j], grades[row, column]
                 if (wide[i, j] and wide[row, column]) or (
-                    _is_clean(phase, coherence, i, j) and _is_clean(phase, coherence, row, column)
+                    a & b & _COHERENT and _is_clean(phase, i, j) and _is_clean(phase, row, column)
                 ):
                     strength[i, j, kind] = _SURE
                     continue
                 margin = abs(1 - abs(surface[i, j] - surface[row, column]) / np.pi)
-                least = max(min(amplitude[i, j], amplitude[row, column], _MOST_AMPLITUDE), 0.0)
-                strength[i, j, kind] = 1 + int(_SURE * least * margin + 0.5)
+                least = min(a % _COHERENT, b % _COHERENT)
+                strength[i, j, kind] = 1 + int(least * margin + 0.5)
     return strength
 
 

@@ -51,7 +51,7 @@ def line_of_sight(
     if radians and (bad := np.abs(turn) > 2 * np.pi + 1e-6).any():
         raise ValueError(f"{way} is {turn[bad][0]:g}; in radians it must be within ±2π")
     if not radians:
-        if doubt := radians_doubt(name, tilt, way, turn):
+        if doubt := radians_doubt({name: tilt, way: turn}):
             warnings.warn(f"{doubt}. If so, pass radians=True", stacklevel=2)
         tilt, turn = np.radians(tilt), np.radians(turn)
     tilt = tilt if name == "incidence" else np.pi / 2 - tilt
@@ -67,11 +67,11 @@ def _one_of(**angles: ArrayLike | None) -> tuple[str, ArrayLike]:
     return given[0]
 
 
-def radians_doubt(name: str, tilt: Floats, way: str, turn: Floats) -> str | None:
-    """Why angles that were given as degrees may be radians. Whole numbers are taken on trust."""
-    for label, angles, most in ((name, tilt, np.pi / 2), (way, turn, 2 * np.pi)):
+def radians_doubt(given: dict[str, Floats]) -> str | None:
+    """Why a tilt and a direction in degrees may be radians. Whole numbers are taken on trust."""
+    for (label, angles), most in zip(given.items(), (np.pi / 2, 2 * np.pi), strict=True):
         known = np.abs(angles[np.isfinite(angles)])
-        # Only a heading stays clear of 0°: a descending radar lies nearly due east.
+        # This one can be near 0°: a descending radar lies nearly due east.
         possible = label != "azimuth_from_east"
         if possible and known.size and known.max() <= most + 1e-6 and (known % 1).any():
             return (

@@ -18,7 +18,7 @@ _MILD_FLATNESS = -0.25, -0.15
 _NOISE_MARGIN = 2.0, 1.0  # power above the noise floor at which a frequency starts to pass
 _LEAST_GAIN = 0.05, 0.55
 _NOISE_SHARE = 0.22, 0.61  # of the amplitude; pure noise keeps less
-_UNEARNED = 0.0, 0.2  # of the amplitude, when joins are judged
+_UNEARNED = 0.0, 0.4  # of the amplitude, when joins are judged
 _EXTRA_COST = 0.0, 0.3
 _RESIDUES_OF_NOISE = 3  # in a patch, for it to be filtered in full
 _COST_STEPS = BUCKETS // 2 - 2
@@ -73,7 +73,7 @@ def _angle(signal: NDArray[np.complex64]) -> Singles:
     return angle
 
 
-def _ramp(values: Singles, ends: tuple[float, float]) -> Singles:
+def _ramp(values: NDArray, ends: tuple[float, float]) -> Singles:
     return ((values - ends[0]) / (ends[1] - ends[0])).clip(0, 1)
 
 
@@ -101,8 +101,10 @@ def firmness(amplitude: Singles, weight: Singles, mild: Singles) -> Singles:
 
 
 def beyond_floor(amplitude: Singles, weight: Singles, mild: Singles) -> Singles:
-    """The amplitude, less part of what the mild filter passes of anything."""
-    return amplitude - _by_pixel(_blend(_UNEARNED, mild), weight.shape) * weight
+    """The amplitude, rescaled so that what the mild filter passes of anything counts for little."""
+    unearned = _blend(_UNEARNED, mild)
+    excess = amplitude - _by_pixel(unearned, weight.shape) * weight
+    return excess * _by_pixel(1 / (1 - unearned), weight.shape)
 
 
 def trusted(amplitude: Singles, weight: Singles, mild: Singles) -> Mask:

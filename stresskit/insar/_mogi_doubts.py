@@ -1,5 +1,7 @@
 """Why a fit of Mogi sources should not be trusted."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 from scipy.special import chdtr
@@ -51,21 +53,13 @@ def _covers(problem: Problem, center: Floats) -> bool:
 
 
 def data_doubts(
-    name: str,
-    table: pd.DataFrame,
-    observed: Observations,
-    chi2: float,
-    spent: float,
-    flat_depth_km: float,
+    name: str, table: pd.DataFrame, observed: Observations, flat_depth_km: float
 ) -> list[str]:
-    """Signs of wrong units, angles or errors in one table.
+    """Signs of wrong units or angles in one table, or of relief that matters.
 
-    `spent` is the share of the degrees of freedom that the fit uses up. `flat_depth_km` is the
-    main source's, or infinite if the user has said how to treat topography.
+    `flat_depth_km` is the main source's, or infinite if the user has said how to treat topography.
     """
     doubts = []
-    if misfit := _misfit_doubt(table, len(observed.motion), chi2, spent):
-        doubts.append(f"The mean χ² of {name!r} is {chi2:.3g}, not about 1: {misfit}.")
     if (span := np.ptp(observed.motion)) > _MOST_MOTION_M:
         doubts.append(f"The motion in {name!r} spans {span:.3g} m: it may be in mm, cm or radians.")
     east, north, up = np.median(np.abs(observed.direction), axis=1)
@@ -86,9 +80,21 @@ def data_doubts(
     return doubts
 
 
-def _misfit_doubt(table: pd.DataFrame, count: int, chi2: float, spent: float) -> str | None:
-    free = count * (1 - spent)
-    below = chdtr(free, chi2 * count)
+def misfit_doubts(
+    tables: dict[str, pd.DataFrame], datasets: pd.DataFrame, unknowns: int
+) -> list[str]:
+    """A sentence for the tables that fit far worse than their errors, and one for far better."""
+    spent, found = unknowns / datasets["observations"].sum(), defaultdict(list)
+    for name, table in tables.items():
+        count, chi2 = datasets.loc[name, ["observations", "mean_chi2"]]
+        if cause := _misfit_cause(table, count, chi2, spent):
+            found[cause].append(f"{chi2:.3g} for {name!r}")
+    return [f"The mean χ² is {', '.join(of)}, not about 1: {cause}." for cause, of in found.items()]
+
+
+def _misfit_cause(table: pd.DataFrame, count: int, chi2: float, spent: float) -> str | None:
+    """`spent` is the share of the degrees of freedom that the fit uses up."""
+    below = chdtr(count * (1 - spent), chi2 * count)
     if chi2 > _USUAL_CHI2[1] and below > 1 - _CHANCE:
         return (
             "either the sources do not explain the data, or the errors are too small, as variances "

@@ -11,7 +11,7 @@ from .._display import Displayed, with_error
 from .._geo import LocalFrame
 from .._types import Floats
 from ._mogi import PARAMETERS, MogiSource, mogi_displacement, strength
-from ._mogi_doubts import data_doubts, source_doubts
+from ._mogi_doubts import data_doubts, misfit_doubts, source_doubts
 from ._mogi_errors import MogiPosterior, linear_covariance, run_walkers
 from ._mogi_search import Problem, find_centers
 from ._observations import (
@@ -195,12 +195,9 @@ def fit_mogi(
     )
     datasets.insert(1, "ramp", list(ramps.values()))
     doubts = source_doubts(problem, values, covariance, datum_m)
+    doubts += misfit_doubts(tables, datasets, unknowns)
     for (name, table), seen in zip(tables.items(), observed, strict=True):
-        chi2, flat_depth = (
-            datasets["mean_chi2"][name],
-            centers[0, 2] if topography is None else np.inf,
-        )
-        doubts += data_doubts(name, table, seen, chi2, unknowns / len(problem.data), flat_depth)
+        doubts += data_doubts(name, table, seen, centers[0, 2] if topography is None else np.inf)
     return MogiFit(
         found,
         pd.DataFrame(covariance, index=labels, columns=labels),

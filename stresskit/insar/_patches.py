@@ -59,6 +59,6 @@ def smooth_spectra(power: Spectra) -> Spectra:
 
 
 @cache
-def _blur(size: int) -> Spectra:
+def _blur(size: int) -> NDArray:
     identity = np.eye(size, dtype=np.float32)
     return identity / 2 + (np.roll(identity, 1, 0) + np.roll(identity, -1, 0)) / 4

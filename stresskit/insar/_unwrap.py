@@ -11,7 +11,7 @@ from .._display import Displayed
 from .._types import ArrayLike, Mask, Singles
 from ._arrays import as_coherence, as_image
 from ._branch_cuts import place_cuts
-from ._components import link_strengths, sure_regions
+from ._components import link_strengths, pixel_grades, sure_regions
 from ._flow import TWO_PI, corner_charges, integrate, link_sides
 from ._interferogram import has_data
 from ._min_cost import beyond_floor, cheapest_flow, denoise, firmness, link_costs, trusted
@@ -116,6 +116,8 @@ def _min_cost(
     jumps = _jumps(surface)
     cost = link_costs(jumps, surface, firmness(amplitude, weight, mild), bridged)
     tied = trusted(amplitude, weight, mild)
+    grades = pixel_grades(beyond_floor(amplitude, weight, mild), weight)
+    del amplitude, weight
     flow = cheapest_flow(jumps, cost, bridged)
     del cost
     jumps += flow
@@ -128,9 +130,8 @@ def _min_cost(
     del flow
     result = _nearest(phase, valid, surface, _cycles(jumps, bridged))
     del jumps
-    amplitude = beyond_floor(amplitude, weight, mild)
-    strength = link_strengths(result, surface, amplitude, weight, tied)
-    del surface, amplitude, weight
+    strength = link_strengths(result, surface, grades, tied)
+    del surface
     return result, sure_regions(strength, tied)
 
 

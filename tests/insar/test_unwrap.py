@@ -136,7 +136,7 @@ def test_a_band_of_noise_parts_two_components(tell):
 
 
 def two_blocks(seed, width, noisy_rows, told, around):
-    """Whether two blocks joined by a neck came out a cycle apart, and whether they share a label."""
+    """Whether two blocks joined by a neck are a cycle apart, and whether they share a label."""
     generator = np.random.default_rng(seed)
     row, column = np.mgrid[:60, :60]
     truth = 0.15 * column + 0.4 * row

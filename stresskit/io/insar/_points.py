@@ -1,7 +1,6 @@
 """Tables of line-of-sight or GNSS displacements."""
 
 import re
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -161,7 +160,7 @@ def _with_motions(rows: Rows, given: dict[str, Role]) -> dict[str, Role]:
             return False
         if units & {"mm", "cm"}:
             return word in ("east", "north") and not placed
-        far = "km" in units or (np.abs(rows.parse(column)[0]) >= _FAR).any()
+        far = "km" in units or bool((np.abs(rows.parse(column)[0]) >= _FAR).any())
         return not placed or far or "los" in names
 
     positions = [column for column in given if is_position(column)]
@@ -189,7 +188,7 @@ def _add_direction(table: pd.DataFrame, source: str) -> None:
     if tilt is None or turn is None:
         return
     angles = {_ANGLES[name]: table[name].to_numpy() for name in (tilt, turn)}
-    if doubt := radians_doubt(*chain(*angles.items())):
+    if doubt := radians_doubt(angles):
         name = tilt if doubt.startswith(_ANGLES[tilt]) else turn
         warn(
             f"{source}: {doubt}. If so, name such columns as in columns={{{name!r}: '{name}_rad'}}"
