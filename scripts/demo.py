@@ -15,14 +15,18 @@ def western_washington(folder: Path) -> None:
     catalog = sk.datasets.western_washington()
     results = {title: sk.invert(catalog[catalog["region"] == key]) for key, title in GROUPS.items()}
     table = sk.stress.inversion_table(results)[[*SHOWN, "mean_misfit", "verdict"]]
-    print("Western Washington: the mechanisms of Ma (1988)\n")
+    print("Western Washington: the mechanisms of Ma (1988), by the least rotation\n")
     print(table.round(dict.fromkeys(SHOWN[1:-1], 1)).round(2).to_string())
 
-    figure, axes = plt.subplots(2, 3, figsize=(11, 7.6), layout="constrained")
-    for (title, result), (above, below) in zip(results.items(), axes.T, strict=True):
+    figure, axes = plt.subplots(3, 3, figsize=(11, 11.4), layout="constrained")
+    for (title, result), (above, middle, below) in zip(results.items(), axes.T, strict=True):
+        bayes = sk.invert_bayes(result.catalog, seed=0)
+        print(f"\n{title}, with an uncertainty that allows for noise and families: {bayes}")
+        sk.plot.stress_axes(bayes, levels=[0.68, 0.95], ax=middle)
+        middle.set_title(f"Likelihood: {bayes.regime}" + ", with a warning" * bool(bayes.warnings))
         sk.plot.pt_axes(result.catalog, ax=above).set_title(f"{title}, {len(result.events)} events")
         sk.plot.stress_axes(result, ax=below)
-        below.set_title(f"F {result.mean_misfit:.1f}°, R {result.stress.R:.2f}: {result.verdict}")
+        below.set_title(f"Least rotation: F {result.mean_misfit:.1f}°, {result.verdict}")
     save(figure, folder / "western_washington.png")
 
 

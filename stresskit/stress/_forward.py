@@ -75,16 +75,18 @@ def simulate_mechanisms(
     *,
     noise: float = 0.0,
     outliers: float = 0.0,
+    families: int | None = None,
     min_shear: float = 0.5,
     fault_known: bool = False,
     seed: int | None = None,
 ) -> pd.DataFrame:
     """A simulated catalogue of random planes that slip along the resolved shear.
 
-    The planes bear at least `min_shear` of the greatest shear. Each mechanism is then turned at
-    random, by `noise` degrees root mean square, and a share `outliers` is replaced by wholly random
-    ones, marked in the column `outlier`. Unless `fault_known`, either nodal plane may be the one
-    given; the column `true_plane` says which slipped.
+    The planes bear at least `min_shear` of the greatest shear. With a number of `families`, there
+    are only so many faults, each bent by about 10°; the column `true_family` says which one broke.
+    Each mechanism is then turned at random, by `noise` degrees root mean square, and a share
+    `outliers` is replaced by wholly random ones, marked in the column `outlier`. Unless
+    `fault_known`, either nodal plane may be the one given; `true_plane` says which slipped.
     """
     # R = 0 and 1 are taken just inside, as the misfit takes them.
     stress = replace(check_stress(stress), R=float(np.clip(stress.R, *RATIO_LIMITS)))
@@ -98,6 +100,11 @@ def simulate_mechanisms(
         drawn = _unit(random.normal(size=(4 * count, 3)))
         strong = np.linalg.norm(shear_vectors(stress, drawn), axis=1) >= min_shear
         normal = np.concatenate([normal, drawn[strong]])[:count]
+    labels = {}
+    if families is not None:
+        labels["true_family"] = which = np.arange(count) % check_count("families", families, 1)
+        bends = quaternions.from_turn(random.normal(scale=10 / np.sqrt(3), size=(count, 3)))
+        normal = (normal[which, None] @ quaternions.to_axes(bends))[:, 0]
     pairs = np.stack([normal, _unit(shear_vectors(stress, normal))], axis=1)
 
     turns = quaternions.from_turn(random.normal(scale=noise / np.sqrt(3), size=(count, 3)))
@@ -107,7 +114,9 @@ def simulate_mechanisms(
     swapped = (random.random(count) < 0.5) & (not fault_known)
     pairs[swapped] = pairs[swapped, ::-1]
     catalog = pd.DataFrame(plane_from_vectors(pairs[:, 0], pairs[:, 1])._asdict())
-    catalog = catalog.assign(true_plane=np.where(swapped, "auxiliary", "given"), outlier=outlier)
+    catalog = catalog.assign(
+        true_plane=np.where(swapped, "auxiliary", "given"), outlier=outlier, **labels
+    )
     return catalog.assign(fault_known=True) if fault_known else catalog
 
 

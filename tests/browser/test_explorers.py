@@ -68,6 +68,8 @@ def in_box():
     assert lab.value("explorer.selection.equals(in_box())")
     assert lab.value("set(np.sign(in_box().longitude).tolist())") == {-1, 1}
     assert lab.value("is_same(explorer.result, sk.invert(in_box()))")
+    page.get_by_text("Events:").wait_for()
+    page.get_by_role("button", name="Published method").click()
     page.get_by_text(lab.value("explorer.result.reason")).wait_for()
     page.get_by_role("button", name="Pin", exact=True).click()
     lab.wait_until("explorer.pinned is explorer.result")

@@ -51,3 +51,13 @@ def test_at_r_zero_sigma1_fills_the_dilatational_quadrants():
     region = possible_sigma1((20, 50, 30), 0.0, step=2).vector
     assert ((region @ normal) * (region @ slip) < 0).all()
     assert len(region) / len(Grid.regular(2, (0,)).bases) == pytest.approx(0.5, abs=0.03)
+
+
+def test_families_share_a_plane_and_still_slip_along_the_shear():
+    stress = sk.StressTensor((20, 10), (115, 25), 0.4)
+    catalog = sk.simulate_mechanisms(stress, 400, families=2, fault_known=True, seed=0)
+    assert sk.misfit(catalog, stress, method="slip").max() < 0.01
+    for _, events in catalog.groupby("true_family"):
+        poles = sk.Axis(events["strike"] - 90, 90 - events["dip"])
+        tilts = poles.angle_to(sk.mechanisms.axial_mean(*poles).axis)
+        assert np.sqrt(np.mean(tilts**2)) == pytest.approx(10 * (2 / 3) ** 0.5, rel=0.1)
