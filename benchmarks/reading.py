@@ -55,6 +55,8 @@ def layouts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "strike, dip and rake alone": table[PLANE],
         "date and time apart": split,
         "day-first dates": table[usual].assign(time=day_first),
+        "day-first dates, time apart": split.assign(date=day_first.str[:10]),
+        "names as text": table[usual].assign(id="ev" + table["id"].astype(str)),
         "both planes, compared": table[list(table)[:12]],
         "both planes and tensor, compared": table,
         "tensor alone": table[place + TENSOR],

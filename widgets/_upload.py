@@ -19,6 +19,7 @@ from stresskit.io.tables import DATE_ORDERS
 from ._live import Panel, column, row
 from ._text import table_html, value_text
 
+_SYNONYMS = ("csv", "tsv", "meca-d", "meca-z", "meca-y", "meca-t")
 _WIDE = {"width": "auto"}
 
 
@@ -58,7 +59,7 @@ class CatalogUpload(Panel):
     def _build(self) -> None:
         self._button = _FileButton()
         self._button.on_msg(self._status.guard(self._receive))
-        formats = [format for format in CATALOG_FORMATS if format not in ("csv", "tsv")]
+        formats = [format for format in CATALOG_FORMATS if format not in _SYNONYMS]
         self._options = {
             "format": _menu("format", "by content", formats),
             "columns": _box("columns", "Az=strike, Z=depth_m"),

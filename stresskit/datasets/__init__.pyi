@@ -7,6 +7,7 @@ from ._catalogs import (
 from ._coastlines import coastlines as coastlines
 from ._current_cmt import current_global_cmt as current_global_cmt
 from ._download import DataUnavailableError as DataUnavailableError
+from ._faults import field_faults as field_faults
 from ._insar import (
     ImagePair as ImagePair,
     Scene as Scene,

@@ -11,7 +11,7 @@ def test_a_file_is_uploaded_refused_and_then_understood(lab, tmp_path):
     lab.page.get_by_placeholder("Az=strike").fill("Az=dip_direction")
     lab.page.keyboard.press("Enter")
     lab.page.locator(".sk-error", has_text="date_order").wait_for()
-    assert lab.value("upload.value") is None
+    assert lab.value("bool(upload.value.time.isna().all())")
 
     lab.page.get_by_label("date_order").select_option(label="dmy")
     lab.page.locator(".sk-table td", has_text="2011-02-01").first.wait_for()

@@ -92,6 +92,8 @@ def test_a_file_as_people_save_it_gives_the_clean_catalogue(content):
         ("lon_west", 121.5, "longitude", -121.5),
         ("Latitude (°S)", 33, "latitude", -33),
         ("Longitude (W)", "121.5W", "longitude", -121.5),
+        ("longitude", "22°30'36''W", "longitude", -22.51),
+        ("latitude", "-0° 15.0′", "latitude", -0.25),
         ("longitude", 400, "longitude", 400),
         ("Depth (error)", 2, "Depth (error)", 2),
         ("depth_error_m", 2, "depth_error_m", 2),

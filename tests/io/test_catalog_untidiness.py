@@ -1,6 +1,8 @@
 """Ordinary untidiness gives the clean file's result, and what was mended is said once."""
 
 import io
+import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,8 @@ import pandas as pd
 import pytest
 
 import stresskit as sk
+from stresskit.cli import main
+from stresskit.io.tables import TENSOR_USE
 from stresskit.mechanisms import kagan_angle
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -273,3 +277,19 @@ def test_a_plane_is_overruled_only_by_a_majority(second, axes, expected):
             f"strike,dip,rake,str2,dip2,rake2,Paz,Ppl,Taz,Tpl\n60,45,90,{second},{axes}\n"
         )
     np.testing.assert_allclose(catalog.loc[0, PLANE].astype(float), expected)
+
+
+def test_no_event_of_global_cmt_is_taken_for_another():
+    events = sk.datasets.global_cmt().drop(columns=list(TENSOR_USE), errors="ignore")
+    assert len(sk.read_catalog(events.drop(columns="event_id", errors="ignore"))) == len(events)
+
+
+def test_the_shell_names_its_own_flag_for_every_solution(capsys):
+    command = ["invert", str(CASES / "repeated_events.csv"), "--step", "30", "--json"]
+    for flags, count in ([], 6), (["--solutions", "all"], 7):
+        with warnings.catch_warnings():
+            warnings.simplefilter("always")
+            assert main(command + flags) == 0
+        printed = capsys.readouterr()
+        assert json.loads(printed.out)["events"] == count
+        assert ("--solutions all keeps them" in printed.err) == (not flags)

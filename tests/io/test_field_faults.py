@@ -184,6 +184,13 @@ NOTATIONS = [
     ("strike,dip,pitch,SM", "{half},{dip}{side},{pitch}{end},{nids}"),
     ("strike,quadrant,dip,pitch,sense", "{half},{side},{dip},{pitch}{end},{nids}"),
     ("lat,dir,lon,dir,strike,dip,pitch,sense", "10,S,20,W,{rhr},{dip},{pitch}{end},{word}"),
+    ("sense,Direction,Rake,Dip_direction,Dip,Strike", "{nids},{end},{pitch},{side},{dip},{half}"),
+    ("Direction;Pendage;Pitch;Jeu", "N{half};{dip}{side4};{pitch}{end};{nids}"),
+    ("Azimuth,Dip,Quadrant,Rake,Quadrant,Slip", "{half},{dip},{side4},{pitch},{end},{nids}"),
+    ("Azimuth,Dip,Dip dir,Pitch,Sense", "{half},{dip},{side},{pitch}{end},{nids}"),
+    ("Azimuth,Dip,Pitch,Sense", "{dd},{dip}{side4},{pitch}{end},{nids}"),
+    ("plane pitch sense", "{half} {dip}{side} {pitch}{end} {nids}"),
+    ("strike dip pitch sense remarks", "{half} {dip} {side} {pitch} {end} {nids} good one"),
     ("", "{half} {dip}{side} {pitch}{end} {nids}"),
     ("Site 4", "F{n}, {bearing}, {dip} {side}, {pitch} {end}, {word}"),
 ]
@@ -232,6 +239,9 @@ def test_what_had_to_be_inferred_is_said(header, row, warning):
         ("strike,dip,rake,flank", "{half},{dip},{rake},{side}", "'flank' may say how"),
         ("strike,dip,rake,direction", "{rhr},{dip},{rake},{end}", "'direction' may say how"),
         ("strike,dip,rake,convention", "{rhr},{dip},{rake},left-hand", "'convention' may say"),
+        ("strike,dip,facing,rake", "{half},{dip},{side_word},{rake}", "'facing' may say how"),
+        ("strike,dip,rake", "0.{rhr},0.{dip},1.{pitch}", "look like radians"),
+        ("strike,dip,rake,unit", "1,1,1,rad", "look like radians"),
         ("strike (LHR),dip,rake", "{rhr},{dip},{rake}", "right-hand rule"),
         ("strike,dip,rake,sense", "{rhr},{dip},{pitch},reverse", "If it is a pitch"),
         ("strike,dip,rake,sense", "{rhr},{dip},{pitch},{down}", "If it is a pitch"),
@@ -319,6 +329,11 @@ def test_a_fault_that_is_not_determined_is_named_by_its_row(row, message):
             [20, 60, -80],
             [330, 70, -90],
         ]
+
+
+@pytest.mark.parametrize("word", ["north", "northwest", "three", "reviewed", "single", "Thrace"])
+def test_words_that_only_begin_like_a_sense(word):
+    assert read(f"strike,dip,rake,note\n10,45,100,{word}\n").loc[0, "rake"] == 100
 
 
 def test_every_kind_of_fault_in_a_file_is_named():

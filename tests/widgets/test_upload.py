@@ -81,3 +81,16 @@ def test_value_can_be_set(upload):
         upload.value = "file.csv"
     with pytest.raises(ValueError, match="No file"):
         upload.to_code()
+
+
+def test_field_faults_and_every_solution_of_an_event(upload):
+    cases = SAMPLES.parent / "cases"
+    send(upload, "faults.csv", (cases / "field_faults_quadrants.csv").read_text())
+    assert upload.value["rake"].tolist() == [10, 175, -80, 165]
+    assert "<td>rake</td><td>Rake, Direction</td>" in upload._summary.value
+    send(upload, "out.txt", (cases / "repeated_events.csv").read_text())
+    assert len(upload.value) == 6
+    assert "more than once" in upload._summary.value
+    upload._options["solutions"].value = "all"
+    assert len(upload.value) == 7
+    assert upload.to_code() == "catalog = sk.read_catalog('out.txt', solutions='all')"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._types import Floats, Mask
-from ..tables import DEGREE_SIGN, Column, Rows, Standardizer, mostly
+from ..tables import DEGREE_SIGN, DEGREES, Column, Rows, Standardizer, mostly
 from ._descriptions import has_description
 from ._notation import Compass, Senses, each_cell, parts, tidy
 
@@ -102,11 +102,15 @@ def find_fault_columns(standard: Standardizer) -> FaultColumns | None:
     for role in ("strike", "dip_direction", "dip", "rake"):
         if role not in roles and f"{role}1" in roles:
             roles[role] = roles[f"{role}1"]
-    if "dip" not in roles or not roles.keys() & {"strike", "dip_direction"}:
+    if "dip" not in roles:
         return None
     texts = {name: _sample(cells) for name, cells in rows.table.items() if cells.dtype.kind == "O"}
     compass = Compass.of(cell for cells in texts.values() for cell in cells)
-    found = FaultColumns(rows, roles, texts, compass)  # type: ignore[arg-type]
+    found = FaultColumns(rows, roles, texts, compass)
+    if "strike" not in roles and "azimuth" in roles:
+        _place_azimuth(found)
+    if not roles.keys() & {"strike", "dip_direction"}:
+        return None
     if "rake" in roles and found.holds_senses(roles["rake"].name):  # it is called "slip"
         standard.roles.pop(roles.pop("rake").role)
     if "plunge" in roles and "trend" not in roles and "azimuth" in roles:
@@ -188,36 +192,66 @@ def _order(rows: Rows, column: Column, cells: list[list[str]]) -> tuple[str, ...
     )
 
 
+def _place_azimuth(found: FaultColumns) -> None:
+    """A plane's "azimuth" may be its strike or its dip direction. The side of the dip tells."""
+    roles, table, compass = found.roles, found.rows.table, found.compass
+    order = list(table)
+    after = order[order.index(roles["dip"].name) :][:2]
+    if found.has_letters("dip"):
+        sides = each_cell(table[after[0]], compass.sided)[1]
+    elif _holds_sides(found, after[-1]):
+        sides = each_cell(table[after[-1]], lambda text: [compass.point(text)])[0]
+    else:
+        return
+    before = order[: order.index(after[0])]
+    if found.name_of("dip_direction") in before or roles["azimuth"].name not in before:
+        return
+    apart = (sides - found.bearings(roles["azimuth"].name)[0])[np.isfinite(sides)]
+    role = "strike" if mostly(np.abs(np.sin(np.radians(apart))) > 0.71) else "dip_direction"
+    roles[role] = replace(roles.pop("azimuth"), role=role, rivals=())
+
+
 def _place_sides(found: FaultColumns, names: Iterable[str]) -> None:
     """Give each column of compass points to the dip or the pitch, by its name or its place."""
-    roles, order = found.roles, list(found.rows.table)
-    owners = {roles[role].name: _SIDE_OF[role] for role in _SIDE_OF if role in roles}
-    taken = {found.name_of("dip_quadrant"), found.name_of("pitch_end"), *owners}
-    is_field = bool(roles.keys() & {"pitch", "trend", "sense"})
-    for name in (name for name in names if name not in taken):
+    roles = found.roles
+    taken = {found.name_of(role) for role in (*_SIDE_OF, *_NAMES_OF)}
+    order = list(found.rows.table)
+    after_dip = order[order.index(roles["dip"].name) :][:2]
+    # Those whose name says what they belong to choose first.
+    for name in sorted((name for name in names if name not in taken), key=lambda n: not _named(n)):
         if not _holds_sides(found, name):
             if "dip_quadrant" not in roles and _is_dip_direction(found, name):
                 roles["dip_quadrant"] = Column("dip_quadrant", name)
             continue
         if "strike" in roles and name == found.name_of("dip_direction"):
             del roles["dip_direction"]
-        before = order[: order.index(name)]
-        owner = next((other for other in before[::-1] if other in owners), None)
-        role = owners[owner] if owner else None
-        named = [one for one, words in _NAMES_OF.items() if words.search(name)]
-        if named and role != "" and named[0] not in roles:
-            role = named[0]
-        elif role is None and before[-1:] == [found.name_of("strike")] and _OF_EITHER.search(name):
-            role = "dip_quadrant"
-        plain = bool(named or _OF_EITHER.search(name))
-        follows = is_field and before[-1:] == [owner]
-        has_own = any(found.has_letters(angle) for angle in _SIDE_OF if _SIDE_OF[angle] == role)
-        if role and role not in roles and (plain or follows) and (named or not has_own):
+        plain = bool(_named(name) or _OF_EITHER.search(name))
+        if role := _owner(found, name, plain):
             roles[role] = Column(role, name)
             if not plain:
                 found.rows.notes.append(f"{name!r} was read as the {role.replace('_', ' ')}")
-        elif plain or not found.in_words(name):
+        elif plain or not found.in_words(name) or name in after_dip:
             found.unused.append(name)
+
+
+def _named(name: str) -> list[str]:
+    return [role for role, words in _NAMES_OF.items() if words.search(name)]
+
+
+def _owner(found: FaultColumns, name: str, plain: bool) -> str | None:
+    """The role of a column of compass points. A `plain` one is named as a direction."""
+    roles, order = found.roles, list(found.rows.table)
+    at = order.index(name)
+    steps = {order.index(roles[angle].name) - at: angle for angle in _SIDE_OF if angle in roles}
+    behind = [steps[step] for step in sorted(steps, reverse=True) if step < 0]
+    if behind and not _SIDE_OF[behind[0]]:  # it is the second plane's, or the striation's
+        return None
+    if plain:
+        near = behind[:1] + [steps[step] for step in (1, -1) if step in steps]
+    else:
+        near = [steps[-1]] if -1 in steps and roles.keys() & {"pitch", "trend", "sense"} else []
+    wanted = _named(name) + [_SIDE_OF[angle] for angle in near if not found.has_letters(angle)]
+    return next((role for role in wanted if role and role not in roles), None)
 
 
 def _holds_sides(found: FaultColumns, name: str) -> bool:
@@ -276,6 +310,16 @@ def _find_conventions(found: FaultColumns, names: Iterable[str]) -> None:
         cells = found.texts.get(name, ["?"])
         if not all(re.search(r"RHR|RIGHT|AKI|DEG|^(?:Y|YES|TRUE)$", cell) for cell in cells):
             found.unused.append(name)
+    head = found.rows.table.iloc[:_SAMPLE]
+    dips = pd.to_numeric(head[found.roles["dip"].name], errors="coerce")
+    says_radians = any(re.fullmatch("RAD(?:IANS?)?", c[0]) for c in found.texts.values() if c)
+    if says_radians or (dips.nunique() > 4 and dips.max() < 1.6):
+        name = found.roles["dip"].name
+        if not found.roles["dip"].has_unit(DEGREES):
+            found.rows.notes.append(
+                "the angles look like radians, but were read as degrees. Give each its unit, as "
+                f"in columns={{{name!r}: 'dip (rad)'}}"
+            )
     for column in filter(None, map(found.roles.get, ("strike", "rake"))):
         if said := _OTHER_RULE.search(column.unit):
             if said[0].lower() == "pitch" and "pitch" not in found.roles:

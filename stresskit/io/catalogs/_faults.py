@@ -49,9 +49,8 @@ def read_faults(standard: Standardizer) -> Faults | None:
     is_rake = slip == ["rake"]
     if is_rake:
         _check_sense_of_rake(found)
-        if "dip_quadrant" not in roles and not any(
-            map(found.has_letters, ["dip", found.direction])
-        ):
+        has_letters = found.has_letters("dip") or found.has_letters(found.direction)
+        if "dip_quadrant" not in roles and not has_letters:
             return None
     plane = _plane(found)
     rake = _rake(found, plane) if is_rake else _slip(found, plane, slip)
@@ -95,7 +94,8 @@ def _slip_columns(found: FaultColumns, otherwise_whole: bool) -> list[str]:
     if not has_ends and not line:
         sense = roles["sense"]
         trusted = sense.role != "kind" or found.in_words(sense.name)
-        if not trusted or np.mean(_against_sense(found, angles)) < 0.25:
+        tolerated = 0.25 if sense.role == "kind" else 0  # a class is often given loosely
+        if not trusted or np.mean(_against_sense(found, angles)) <= tolerated:
             return ["rake"]
         rows.notes.append(
             f"{roles['rake'].name!r} is never negative and contradicts {sense.name!r}, so it was "

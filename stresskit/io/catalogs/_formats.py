@@ -94,10 +94,15 @@ def _recognise(text: str, name: str, naming: Naming) -> str:
         if module.matches(head):
             return format
     header = find_header(head, naming)
+    if header is not None and _meca.is_global_cmt_header(header.names) and _meca.fits(lines):
+        header = None
+    # Among blanks, "048 62S" is two values under the one name "plane".
     is_named = header is not None and naming.recognised(header.names) >= 2
+    if header is not None and header.separator == " " and is_named:
+        is_named = [name.lower() for name in header.names[-3:-2]] != ["plane"]
     if not is_named and not naming.columns and _fault_lines.matches(head):
         return "faults"
-    if header is not None and header.fits and not _meca.is_global_cmt_header(header.names):
+    if header is not None and header.fits:
         if _skhash.matches(header.names) and not naming.columns:
             return "skhash"
         return _partial_meca(header.names, lines, naming) or "table"

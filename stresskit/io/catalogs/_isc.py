@@ -2,7 +2,7 @@
 
 import re
 
-from ..tables import CATALOG, Naming, Rows, read_delimited
+from ..tables import CATALOG, Naming, Rows, read_delimited, solution_numbers
 
 _HEADER = re.compile(r'(?im)^[ #"]*EVENT_?ID[ "]*([,;\t])[ "]*AUTHOR\b.*\bCENTROID\b.*\bRAKE\b')
 _END = re.compile(r"(?m)^\s*(?:STOP\b|Agencies whose data)")
@@ -22,5 +22,6 @@ def read(text: str, name: str) -> Rows:
     above = "\n" * text.count("\n", 0, header.start())  # so that errors name the file's own lines
     table = text[header.start() : end.start() if end else None]
     rows = read_delimited(above + table, name, Naming(CATALOG))
+    rows.table["solution"] = solution_numbers(rows.table.iloc[:, 0])
     rows.lists_all_events = True
     return rows

@@ -43,7 +43,7 @@ def read_planes(
         elif taken.any():
             planes[:, taken] = description.planes(values[:, taken])
         if description.kind == "tensor" and share is None:
-            share = _share(rows, values, usable, taken.any())
+            share = _share(rows, values, usable, bool(taken.any()))
     _settle(rows, first, planes, witnesses)
     _follow_planes_without_rake(rows, roles, first, planes)
     return planes, share

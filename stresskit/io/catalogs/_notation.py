@@ -92,10 +92,10 @@ class Compass(NamedTuple):
 # A sense is its vertical part, +1 for reverse, and its lateral part, +1 for sinistral.
 _NORMAL, _REVERSE, _LEFT, _RIGHT = (-1, 0), (1, 0), (0, 1), (0, -1)
 _SENSE_WORDS = {
-    _NORMAL: r"NOR\w*|NRM|EXTENS\w*|ABSCH\w*|DIRETT.|DOWN",
-    _REVERSE: r"REV(?:ER[ST]\w*)?|INV(?:ERS\w*)?|THR\w*|AUFSCH\w*|UP",
-    _LEFT: r"SIN|S[EI]NI?E?ST\w*|LEFT(?:LAT\w*)?|LINKS\w*",
-    _RIGHT: r"DEX|DE[XS]TR\w*|RIGHT(?:LAT\w*)?|RECHTS\w*",
+    _NORMAL: r"NORM\w*|NOR|NRM|EXTENS\w*|ABSCH\w*|DIRETT.|DOWN",
+    _REVERSE: r"REV(?:ER[ST]\w*)?|INV(?:ERS\w*)?|THRUST\w*|THR?|AUFSCH\w*|UP",
+    _LEFT: r"SIN|LLSS|S[EI]NI?E?ST\w*|LEFT(?:LAT\w*)?|LINKS\w*",
+    _RIGHT: r"DEX|RLSS|DE[XS]TR\w*|RIGHT(?:LAT\w*)?|RECHTS\w*",
 }
 _FILLER = re.compile(
     r"LAT(?:ERAL)?|STRIKE|DIP|SLIP|OBLIQUE|FAULT\w*|WITH|AND|MINOR|COMPONENT|HANGING|WALL|HW|SS|X"
@@ -133,7 +133,7 @@ class Senses:
 
     def read(self, text: str) -> tuple[float, float, bool]:
         """The vertical and lateral parts, and whether only one of them holds; NaN if unknown."""
-        words = re.findall(r"[^\W_]+", text)
+        words = re.findall(r"[^\W_]+", text) if len(text) < 100 else []
         senses: list[tuple[int, int] | None] = []
         for word in words:
             if sense := next((s for s, p in _SENSE_WORDS.items() if re.fullmatch(p, word)), None):
@@ -147,7 +147,9 @@ class Senses:
         if not senses or None in senses:
             return math.nan, math.nan, False
         for _ in range(senses.count(_R)):
-            others = np.any([sense for sense in senses if sense != _R] or [(0, 0)], axis=0)
+            others = np.any(
+                [sense for sense in senses if sense and sense != _R] or [(0, 0)], axis=0
+            )
             meaning = _RIGHT if others[0] else _REVERSE if others[1] else self._r
             if meaning is None and senses.count(_R) == 1:
                 return 1, -1, True

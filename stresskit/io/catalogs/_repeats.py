@@ -63,12 +63,13 @@ def _identity(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
             return table[["event_id"]].assign(burst=_bursts(table)), True
         place = _PLACE if set(_PLACE) <= set(table) and not numbered else []
         return table[["event_id"]].join(table[place].round(2)), numbered
+    # The two shocks of a doublet can be listed at one time and place.
+    sizes = table[[name for name in ("depth_km", "magnitude") if name in table]].fillna(0)
     if timed:
         # Many events share a date and a rounded place, so those must share their mechanism too.
         dated = table["time"] == table["time"].dt.normalize()
-        return table[["time", *_PLACE]].join(table[_PLANE].mul(dated, axis=0)), numbered
-    sizes = ["magnitude"] * ("magnitude" in table)
-    return table.reindex(columns=[*_PLACE, "depth_km", *_PLANE, *sizes]), False
+        return table[["time", *_PLACE]].join([sizes, table[_PLANE].mul(dated, axis=0)]), numbered
+    return table.reindex(columns=[*_PLACE, "depth_km", *_PLANE, *set(sizes) - {"depth_km"}]), False
 
 
 def _bursts(table: pd.DataFrame) -> Floats:

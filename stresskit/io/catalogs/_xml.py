@@ -91,5 +91,5 @@ def parse_events(text: str, name: str) -> list[Node]:
     outside: dict[str, Node] = {}
     catalogs = [Node(part, outside) for part in lists]
     for tag in ("origin", "magnitude", "focalmechanism", "pick"):
-        outside |= {node.resource_id: node for catalog in catalogs for node in catalog.all(tag)}
+        outside |= {node["resource_id"]: node for catalog in catalogs for node in catalog.all(tag)}
     return [event for catalog in catalogs for event in catalog.all("event")]

@@ -25,8 +25,7 @@ _COUNTER = re.compile(r"(?i)^\W*(?:n[or°º]?|num\w*|ev\w*|row|index|fault|site|
 _NAME_GOES_ON = re.compile(
     r"\0(?=[(\[])|\0(?=[^(\[]*[)\]])|(?<=[a-z])\0(?=[12](?:\0|$))", re.IGNORECASE
 )
-# What a blank may part from the value before it: a compass point, or a type of magnitude.
-_VALUE_GOES_ON = re.compile(rf"(?<=[\d°])\0(?=(?:[NSEW]{{1,3}}|{MAGNITUDE_TYPE})(?:\0|$))")
+_VALUE_GOES_ON = re.compile(rf"\S*[\d°] (?:[NSEW]{{1,3}}|{MAGNITUDE_TYPE})")
 
 
 @dataclass(frozen=True)
@@ -55,10 +54,13 @@ class Header:
         if len(cells) > width:
             # Blanks also stand between a date and its time, and within a place name at the end.
             line = re.sub(r"(?<=\d[-/.]\d\d)(\d\d)?\0(?=\d\d?:\d\d)", r"\1 ", "\0".join(cells))
-            excess = line.count("\0") + 1 - width
-            if excess > 0 and not _FREE_TEXT.search(self.names[-1]):
-                line = _VALUE_GOES_ON.sub(" ", line, excess)
             cells = line.split("\0")
+            # And before a compass point or a magnitude's type, unless that starts the place name.
+            for at in range(1, width + 1 - 2 * bool(_FREE_TEXT.search(self.names[-1]))):
+                if len(cells) > width and _VALUE_GOES_ON.fullmatch(
+                    " ".join(cells[at - 1 : at + 1])
+                ):
+                    cells[at - 1 : at + 1] = [" ".join(cells[at - 1 : at + 1])]
             if len(cells) > width and not NUMBER.fullmatch(cells[width - 1]):
                 cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
         return cells if len(cells) == width else None

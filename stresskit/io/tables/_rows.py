@@ -20,6 +20,9 @@ BLANKS = frozenset(["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "#N/A", "NULL",
 NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d+)?")
 MAGNITUDE_TYPE = r"(?i:m(?:[wlsb][a-z]?[a-z]?|[cdehjntv]|jma)?(?:_\w{1,4}|\(\w{1,6}\))?)"
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|[%!]|```)")
+_SEXAGESIMAL = re.compile(
+    r"([-+]?)(\d{1,3})° ?([0-5]?\d(?:\.\d+)?)['′’] ?(?:([0-5]?\d(?:\.\d+)?)(?:[\"”]|''|′′))?"
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -220,6 +223,10 @@ def _number(cell: Any, decimal: str, suffixes: dict[str, float]) -> float:
     for suffix, value in suffixes.items():
         if text.endswith(suffix) and not (value < 0 and text.startswith("-")):
             text, factor = text.removesuffix(suffix).rstrip(), factor * value
+    if "°" in text and (sexagesimal := _SEXAGESIMAL.fullmatch(text.replace(",", "."))):
+        sign, *steps = sexagesimal.groups("0")
+        size = sum(float(step) / 60**at for at, step in enumerate(steps))
+        return factor * size * (-1 if sign == "-" else 1)
     # With the mark that is not the file's own, 1,234 may as well be a thousand.
     if not NUMBER.fullmatch(text) or (decimal not in text and _GROUPED.fullmatch(text)):
         return math.inf

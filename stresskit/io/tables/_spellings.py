@@ -26,8 +26,8 @@ _ANGLES = {
     "rake": "rake rak rk rakeangle slipangle slip",
 }
 _PLANES = {
-    "1": "1 a np1 plane1 nodalplane1 fp1 p1 planea",
-    "2": "2 b np2 plane2 nodalplane2 fp2 p2 planeb aux auxiliary",
+    "1": "1 a i 1st np1 plane1 nodalplane1 fp1 p1 planea",
+    "2": "2 b ii 2nd np2 plane2 nodalplane2 fp2 p2 planeb aux auxiliary",
 }
 
 TENSOR_USE = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
@@ -55,7 +55,7 @@ _EVENT: Vocabulary = {
     "day_of_year": ["dayofyear", "doy", "jday", "julday"],
     "hour": ["hour", "hr", "hh", "hours"],
     "minute": ["minute", "min", "minutes"],
-    "hour_minute": _joined(_HOUR, _MINUTE),
+    "hour_minute": [*_joined(_HOUR, _MINUTE), "hm"],
     "second": ["second", "sec", "seconds", "secs"],
     "decimal_year": ["decimalyear", "decyear", "decyr"],
     "unix_time": ["unixtime", "epochtime"],
@@ -95,7 +95,7 @@ _FAULTS: Vocabulary = {
         "plg",
         "pl",
     ],
-    "azimuth": _AZIMUTH.split(),  # a striation's, if a plunge goes with it
+    "azimuth": [*_AZIMUTH.split(), "direction"],  # a plane's or a striation's, as its company shows
     "sense": [
         *_joined("- slip shear movement fault", "sense"),
         *_joined("senseof", "slip movement motion shear"),

@@ -183,7 +183,7 @@ class Standardizer:
 
 
 def _most(flags: Mask) -> bool:
-    return 2 * np.count_nonzero(flags) > len(flags)
+    return 2 * int(np.count_nonzero(flags)) > len(flags)
 
 
 def _scale(column: Column) -> float:
