@@ -68,21 +68,26 @@ class Raster(Displayed, NDArrayOperatorsMixin):
         return np.array(self.values, dtype, copy=copy)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if ufunc in (np.equal, np.not_equal) and any(value is None for value in inputs):
+        if ufunc in (np.equal, np.not_equal) and any(isinstance(v, str | None) for v in inputs):
             return ufunc is np.not_equal
-        grid = common_grid(**{f"operand {k + 1}": value for k, value in enumerate(inputs)})
-        grid = self if grid is None else grid
         given = options.get("out", (None,))
         if "out" in options:
             options["out"] = tuple(map(_plain, given))
         options = {name: _plain(value) for name, value in options.items()}
+        rasters = [value for value in inputs if isinstance(value, Raster)]
+        wholes = {vars(raster).get("_whole") for raster in rasters}
+        if len(wholes) == 1 and None not in wholes and len({r.transform for r in rasters}) > 1:
+            # Shifted slices of one grid, as in r[1:] - r[:-1], are combined on purpose.
+            return getattr(ufunc, method)(*map(_plain, inputs), **options)
+        grid = common_grid(**{f"operand {k + 1}": value for k, value in enumerate(inputs)})
+        grid = self if grid is None else grid
         result = getattr(ufunc, method)(*map(_plain, inputs), **options)
         if ufunc not in _OPERATORS or method != "__call__" or np.shape(result) != self.shape:
             return result
         if isinstance(given[0], np.ndarray):
             return result
         result = as_array("operand", result) if np.ma.isMaskedArray(result) else result
-        units = {value.unit for value in inputs if isinstance(value, Raster)} - {None}
+        units = {raster.unit for raster in rasters} - {None}
         masks = ufunc is np.multiply and any(np.asarray(value).dtype == bool for value in inputs)
         if len(units) == 1 and (ufunc in _SUMS or masks):
             return grid._with(values=result, unit=units.pop())
@@ -105,7 +110,8 @@ class Raster(Displayed, NDArrayOperatorsMixin):
             return values
         (top, _, down), (left, _, across) = map(slice.indices, parts, self.shape)
         # Each pixel that is kept stays where it was, at the centre of a wider one.
-        return self._regridded(values, top + (1 - down) / 2, left + (1 - across) / 2, down, across)
+        part = self._regridded(values, top + (1 - down) / 2, left + (1 - across) / 2, down, across)
+        return part._with(_whole=vars(self).get("_whole", self.transform))
 
     def _regridded(self, values: Any, top: float, left: float, down: int, across: int) -> Self:
         if self.transform is None:

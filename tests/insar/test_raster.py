@@ -44,6 +44,7 @@ def test_a_raster_still_serves_as_an_array():
     assert type(np.abs(raster)) is type(raster[0]) is type(raster[raster > 0.5]) is np.ndarray
     assert (raster - VALUES).max() == 0
     assert VALUES[raster > 0.5].size == (VALUES > 0.5).sum()
+    assert np.array_equal(raster[1:] - raster[:-1], np.diff(VALUES, axis=0))
     total += raster
     assert type(total) is np.ndarray
     raster[raster < 0.5] = np.nan

@@ -237,6 +237,7 @@ def test_unclear_tables_are_refused(text, message):
     [
         ("east_mm,north_mm,up_mm", "30,-40,50"),
         ("East (m),North (m),Up (m)", "0.03,-0.04,0.05"),
+        ("easting_mm,northing_mm,up_mm", "30,-40,50"),
         ("dE_cm,dN_cm,dU_cm", "3,-4,5"),
         ("Ve (mm/yr),Vn (mm/yr),Vu (mm/yr)", "30,-40,50"),
         ("E_mm,N_mm,vertical_mm", "30,-40,50"),
@@ -256,6 +257,11 @@ def test_gnss_errors_are_found_and_motions_without_a_unit_are_refused():
     assert read_points(StringIO(text)).filter(like="error").iloc[0].tolist() == [4e-3, 5e-3, 6e-3]
     with pytest.raises(ValueError, match="unit of 've' is unclear"):
         read_points(StringIO("lon lat ve vn upward_mm\n14 40 1 2 3"))
+
+
+def test_motions_under_unknown_names_are_warned_of():
+    with pytest.warns(UserWarning, match="'x_mm', 'y_mm' will not be fitted"):
+        read_points(StringIO("lon lat x_mm y_mm upward_mm\n14 40 1 2 3"))
 
 
 def test_a_scene_keeps_its_own_east_and_north():

@@ -19,6 +19,13 @@ ENVI = "ENVI\nsamples = 30\nlines = 20\nbands = 1\ndata type = 4\ninterleave = b
 HEADERS = {
     "ENVI": ("a.hdr", ENVI + "byte order = 0\nheader offset = 16\n", 16),
     "ESRI": ("a.hdr", "NROWS 20\nNCOLS 30\nNBITS 32\nPIXELTYPE FLOAT\nBYTEORDER I\n", 0),
+    "ER Mapper": (
+        "a.bil.ers",
+        "DatasetHeader Begin\nDataSetType = ERStorage\nDataType = Raster\nByteOrder = LSBFirst\n"
+        "RasterInfo Begin\nCellType = IEEE4ByteReal\nNrOfLines = 20\nNrOfCellsPerLine = 30\n"
+        "NrOfBands = 1\nRasterInfo End\nDatasetHeader End\n",
+        0,
+    ),
     "VRT": (
         "a.vrt",
         '<VRTDataset rasterXSize="30" rasterYSize="20"><VRTRasterBand dataType="Float32" band="1" '
@@ -131,7 +138,7 @@ def test_short_or_swapped_files_are_refused_whatever_the_header(kind, tmp_path):
 
     def read(data):
         (tmp_path / "a.bil").write_bytes(bytes(offset) + data)
-        return read_raster(tmp_path / (name if kind == "VRT" else "a.bil"))
+        return read_raster(tmp_path / ("a.bil" if name == "a.hdr" else name))
 
     assert np.array_equal(read(VALUES.tobytes()), VALUES)
     with pytest.raises(ValueError, match="wrong size"):

@@ -94,3 +94,18 @@ def test_the_sliders_reach_a_source_that_is_deeper_than_the_scene_is_wide():
 
 def test_sinking_ground_starts_with_a_shrinking_source():
     assert MogiExplorer(POINTS.assign(los_m=-POINTS["los_m"])).value.volume_change_m3 < 0
+
+
+@pytest.mark.parametrize("base_m", [0, 4000])
+def test_the_explorer_shows_the_fit_on_relief(base_m):
+    east, north = POINTS["east_km"], POINTS["north_km"]
+    height = 1000 * np.exp(-(east**2 + north**2) / 4)
+    los = insar.ERS1.line_of_sight @ insar.mogi_displacement(
+        SOURCE, east, north, elevation_m=height
+    )
+    app = MogiExplorer(POINTS.assign(los_m=los, elevation_m=base_m + height), topography=True)
+    app.find_source()
+    assert app.result.datum_m - 1000 * app.result.source.depth_km == pytest.approx(
+        base_m - 2000, abs=1
+    )
+    assert app.rms_m < 1e-6

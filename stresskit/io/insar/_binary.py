@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 _SAMPLE = 200_000
 _EXACT_DRIVERS = ("ISCE", "ROI_PAC")
-_PADDED_DRIVERS = ("ENVI", "EHdr", "GenBin", "PAux", "RRASTER")
+_PADDED_DRIVERS = ("ENVI", "EHdr", "ERS", "GenBin", "PAux", "RRASTER")
 
 
 def check_stored_size(dataset: Any, file: Path, band: int) -> bool:
@@ -19,6 +19,8 @@ def check_stored_size(dataset: Any, file: Path, band: int) -> bool:
     kind = dataset.dtypes[band - 1]
     dtype = np.dtype("int16") if kind == "complex_int16" else np.dtype(kind)
     shape = (dataset.count, *dataset.shape)[dataset.count == 1 :] + (2,) * (kind == "complex_int16")
+    if dataset.driver in _PADDED_DRIVERS and file.suffix.lower() in (".ers", ".grd"):
+        file = max(map(Path, dataset.files), key=lambda path: path.stat().st_size)  # not the header
     size, header = file.stat().st_size, dataset.tags(ns="ENVI")
     if dataset.driver == "VRT":
         return _check_virtual(dataset, file, band, dtype.itemsize * (1 + (kind == "complex_int16")))

@@ -35,7 +35,7 @@ def georeference(
         dx, x, dy, y = np.array(corner).tolist()
         transform, crs = (dx, 0, x, 0, dy, y), None
     if not crs and "X_FIRST" in tags:
-        crs, radar = _mintpy_crs(tags), True
+        crs = _mintpy_crs(tags)
     if stated is not None:
         try:
             return transform, CRS(stated).to_string()
@@ -61,13 +61,15 @@ def _mintpy_crs(tags: dict[str, str]) -> str | None:
     zone = tags.get("UTM_ZONE", "").strip().upper()
     if zone[:-1].isdigit() and zone[-1] in "NS":
         return f"EPSG:{32600 + 100 * (zone[-1] == 'S') + int(zone[:-1])}"
-    return _DEGREES if tags.get("X_UNIT", "").lower().startswith("deg") else None
+    usual = "degrees" if abs(tag_number(tags, "X_STEP") or 1) < 1 else "metres"
+    return _DEGREES if tags.get("X_UNIT", usual).lower().startswith("deg") else None
 
 
 def _netcdf_grid(transform: Transform, tags: dict[str, str]) -> tuple[Transform | None, str | None]:
     """GMT names no coordinate system. Its axes may be degrees, lengths, or a radar's pixels."""
     facts = {tuple(key.rpartition("/")[2].lower().split("#")): text for key, text in tags.items()}
     names = {key[0] for key in facts}
+    names |= {text.lower() for key, text in facts.items() if key[-1].endswith("_name")}
     units = [text.lower() for key, text in facts.items() if key[1:] == ("units",)]
     if names & {"lon", "longitude"} or any(u.startswith("degree") and "east" in u for u in units):
         return transform, _DEGREES

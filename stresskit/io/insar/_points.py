@@ -60,8 +60,8 @@ _SPELLINGS |= {
 }
 # What GNSS tables call their motions and errors. Some of these are names of positions too.
 _AXES = {
-    "eastward": ["east", "e", "ew"],
-    "northward": ["north", "n", "ns"],
+    "eastward": ["east", "easting", "e", "ew"],
+    "northward": ["north", "northing", "n", "ns"],
     "upward": ["up", "u", "vertical", "vert", "ud"],
 }
 _MOTIONS = {
@@ -124,6 +124,14 @@ def read_points(
     if not set(UNIT_COLUMNS) & set(table):
         _add_direction(table, rows.name)
     _require_roles(table, rows)
+    unused = [
+        c for c, (role, units) in roles.items() if units & {"mm", "cm"} and role not in _LENGTHS
+    ]
+    if unused and "los_m" not in table and not set(GNSS_COLUMNS) <= set(table):
+        warn(
+            f"{rows.name}: {listing(unused)} will not be fitted. If they are motions, rename them "
+            "with columns=, to 'eastward_mm', 'northward_mm' or 'upward_mm'"
+        )
     if "los_m" in table:
         table["los_m"] *= toward_sign(positive)
     return rows.keep_good(table, on_error).reset_index(drop=True)
@@ -156,12 +164,12 @@ def _with_motions(rows: Rows, given: dict[str, Role]) -> dict[str, Role]:
 
     def is_position(column: str) -> bool:
         word, units = given[column]
-        if word not in ("east", "north", "e", "n"):
+        if word not in ("east", "north", "easting", "northing", "e", "n"):
             return False
         if units & {"mm", "cm"}:
-            return word in ("east", "north") and not placed
+            return len(word) > 1 and not placed
         far = "km" in units or bool((np.abs(rows.parse(column)[0]) >= _FAR).any())
-        return not placed or far or "los" in names
+        return not placed or far or "los" in names or word.endswith("ing")
 
     positions = [column for column in given if is_position(column)]
     motions = {

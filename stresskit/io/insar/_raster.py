@@ -199,7 +199,7 @@ def _describes_isce_file(dataset: Any, file: Path) -> bool:
 def _band_number(dataset: Any, file: Path, band: int | None, radar: bool) -> int:
     count = dataset.count
     if not count:
-        raise ValueError(f"{file.name} holds no image")
+        raise ValueError(f"{file.name} holds no image of numbers; true and false cannot be read")
     if band is None and (
         count == 1 or (radar and count == 2 and _AMPLITUDE_FIRST & {*file.suffixes})
     ):
