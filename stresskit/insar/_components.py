@@ -6,8 +6,6 @@ of the links along their border. One clean link is enough, but weak ones must be
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .._compile import kernel
 from .._types import Mask, Singles
@@ -24,15 +22,7 @@ _SCRAP = 40  # pixels; anything smaller goes with its strongest link
 def sure_regions(strength: NDArray[np.uint8], tied: Mask) -> NDArray[np.int32]:
     """A number for each region of `tied` pixels, and 0 for the others."""
     pieces, borders = _grow(strength, tied)
-    count = pieces.max() + 1
-    number, (first, second, strength) = np.arange(count, dtype=np.int32), borders
-    while True:
-        ends = np.sort([number[first], number[second]], axis=0)
-        joins = sparse.csr_array((strength, tuple(ends)), shape=(count, count)) >= _SURE
-        left, merged = connected_components(joins, directed=False)
-        if left == count:
-            return number[pieces]
-        count, number = left, merged[number]
+    return _merged(borders, pieces.max() + 1)[pieces]
 
 
 def box_sum(image: NDArray, reach: int) -> NDArray:
@@ -70,9 +60,9 @@ def link_strengths(
     `phase` is unwrapped, and `surface` is the wrapped phase after the filter.
     """
     wide = box_sum((~tied).view(np.uint8), _WIDE) == 0
+    wide &= box_sum((grades & (_COHERENT - 1)).astype(np.uint16), _WIDE) >= _SURE * (2 * _WIDE + 1)
     for rows in (wide, wide.T):  # at the image's edge, the square must lie within it
-        rows[:_WIDE] &= rows[: _WIDE + 1][-1]
-        rows[-_WIDE:] &= rows[-_WIDE - 1 :][0]
+        rows[:_WIDE], rows[-_WIDE:] = rows[: _WIDE + 1][-1], rows[-_WIDE - 1 :][0]
     arrays = phase.astype(np.float32, copy=False), surface, grades, tied, wide
     contiguous: list[NDArray] = [np.ascontiguousarray(array) for array in arrays]
     return _strengths(*contiguous)
@@ -166,3 +156,23 @@ def _grow(strength: NDArray[np.uint8], tied: Mask) -> tuple[NDArray[np.int32], N
         borders[1, k] = pieces[(link >> 1) - (columns if link & 1 else 1)]
         borders[2, k] = links[link] - 1
     return pieces.reshape(tied.shape), borders
+
+
+@kernel()
+def _merged(borders: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    """The region of each piece, after joining those whose border is sure until none is."""
+    parent, joined = np.full(count, -1, np.int32), True
+    while joined:
+        joined, sums = False, {(0, 0): 0}
+        for k in range(borders.shape[1]):
+            a, b = _root(parent, borders[0, k]), _root(parent, borders[1, k])
+            if a == b:
+                continue
+            pair = np.int64(min(a, b)), np.int64(max(a, b))
+            sums[pair] = (sums[pair] if pair in sums else 0) + borders[2, k]  # noqa: SIM401
+            if sums[pair] >= _SURE:
+                parent[pair[1]], joined = pair[0], True
+    regions = np.empty(count, np.int32)
+    for piece in range(count):
+        regions[piece] = _root(parent, piece)
+    return regions

@@ -89,7 +89,7 @@ def _patch_sums(image: NDArray) -> Singles:
     return cells[1:, 1:] + cells[1:, :-1] + cells[:-1, 1:] + cells[:-1, :-1]
 
 
-def _by_pixel(patches: Singles, shape: tuple[int, ...]) -> Singles:
+def _by_pixel(patches: NDArray, shape: tuple[int, ...]) -> Singles:
     """The value of the patch whose centre is nearest."""
     rows, columns = ((np.arange(size) + _PATCH // 4) // (_PATCH // 2) for size in shape)
     return patches.take(columns, 1).take(rows, 0)

@@ -113,11 +113,13 @@ def _min_cost(
     weight = np.where(valid, np.maximum(coherence, _LEAST_WEIGHT, dtype=np.float32), 0)
     surface, amplitude, mild = denoise(_wrapped(phase, valid), weight, charges)
     bridged = valid | (amplitude > 0)  # the filter carries fringes across narrow gaps
-    jumps = _jumps(surface)
-    cost = link_costs(jumps, surface, firmness(amplitude, weight, mild), bridged)
     tied = trusted(amplitude, weight, mild)
     grades = pixel_grades(beyond_floor(amplitude, weight, mild), weight)
+    firm = firmness(amplitude, weight, mild)
     del amplitude, weight
+    jumps = _jumps(surface)
+    cost = link_costs(jumps, surface, firm, bridged)
+    del firm
     flow = cheapest_flow(jumps, cost, bridged)
     del cost
     jumps += flow
