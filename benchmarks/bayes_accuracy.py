@@ -2,7 +2,7 @@
 
     python benchmarks/bayes_accuracy.py [PART ...] [--trials 200] [--sizes 12 30 100 300]
 
-The parts are scenarios, real_planes, broken, uncertainties and california. All of them take about
+The parts are scenarios, real_planes, broken and uncertainties. All of them take about
 an hour on one core.
 """
 

@@ -56,11 +56,13 @@ def random_frames():
 
 
 @kernel()
-def background(blocks, point, noise, prior, table, out):
+def background(blocks, point, noise, prior, table, grain, share, out):
     tensor, ratio, _ = _tensors.unpack(point)
     mean = _readiness.mean_readiness(table, prior, ratio)
     _background.set_noise(blocks, len(out) // 2, noise, 0.0)
-    _background.background_densities(blocks, len(out) // 2, tensor, prior, mean, out)
+    matrix, usual = _readiness.unpack_grain(grain)
+    faults = prior, (1 - share) / mean, matrix, share / usual
+    _background.background_densities(blocks, len(out) // 2, tensor, *faults, out)
 
 
 def test_densities_average_one_over_random_mechanisms(random_frames):
@@ -69,7 +71,8 @@ def test_densities_average_one_over_random_mechanisms(random_frames):
     _background.fill_blocks(blocks, planes, np.arange(len(planes) // 2))
     out, table = np.zeros(len(planes)), _readiness.readiness_table()
     for ratio, noise, prior in [(0.0, 0.15, 0), (0.37, 0.5, 4), (0.8, 0.2, 10), (1.0, 0.3, 16)]:
-        background(blocks, _tensors.to_points(TRUTH.axes, ratio), noise, prior, table, out)
+        point, grain = _tensors.to_points(TRUTH.axes, ratio), np.array([0.5, -0.9, 0.2, 0, 0.6])
+        background(blocks, point, noise, prior, table, grain, 1 - ratio, out)
         assert out.mean() == pytest.approx(1, abs=0.02)
     members = np.zeros(len(planes), np.float32)
     precision = (20.0, 12.0, 30.0, 5.0, 0.0, -3.0)

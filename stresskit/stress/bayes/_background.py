@@ -1,7 +1,7 @@
 """How likely a mechanism is under a tensor, when its fault belongs to no family.
 
 The density sums over the faults that noise could have turned into the plane seen. Each counts by
-how ready it is to slip, times how well its shear matches the slip seen. The sum runs over a fixed
+how likely it is to slip, times how well its shear matches the slip seen. The sum runs over a fixed
 pattern of tilts about the plane seen, and any such pattern gives a density that is exactly
 normalised. So there is no table of densities, and noise and R take any value.
 
@@ -19,9 +19,10 @@ from ._tensors import Symmetric, Vector, dot, seen_from, single, times
 
 LANES = 32
 # Rows of a block of planes, as constant offsets so that LLVM can tell that none overlap. They hold
-# the normal, slip and null axis; the plane's own variance; its noise; the tensor in its frame.
+# the normal, slip and null axis; the plane's own variance; its noise; the tensor and the grain in
+# its frame; and the answer.
 AXES, TRUSTED, STATED, TILT, SHARPNESS, PEAK, SEEN = (LANES * n for n in (0, 9, 10, 11, 12, 13, 14))
-DENSITY, BLOCK = 20 * LANES, 21 * LANES
+GRAIN, DENSITY, BLOCK = 20 * LANES, 26 * LANES, 27 * LANES
 
 # Python's literals would turn the arithmetic into float64.
 ZERO, TINY, ONE, TWO = map(np.float32, (0, 1e-12, 1, 2))
@@ -83,20 +84,36 @@ def _three(block: Singles, at: int) -> Vector:
     return block[at], block[at + LANES], block[at + 2 * LANES]
 
 
+@lane_function
+def _six(block: Singles, at: int) -> Symmetric:
+    return _three(block, at) + _three(block, at + 3 * LANES)
+
+
 @subroutine
 def background_densities(
-    blocks: Singles, count: int, tensor: Symmetric, prior: int, mean: float, out: Floats
+    blocks: Singles,
+    count: int,
+    tensor: Symmetric,
+    prior: int,
+    ready: float,
+    grain: Symmetric,
+    grained: float,
+    out: Floats,
 ) -> None:
-    """The density of both planes of the first `count` events. `mean` is their `mean_readiness`."""
-    stress, (a, b, c) = single(tensor), coulomb_terms(prior)
+    """The density of both planes of the first `count` events.
+
+    The density of a fault n is `ready` times its readiness, plus `grained` times (n·grain·n)^−5/2.
+    """
+    stress, planes, (a, b, c) = single(tensor), single(grain), coulomb_terms(prior)
     terms = (np.float32(a), np.float32(b), np.float32(c))
+    by_stress, by_grain = np.float32(ready), np.float32(grained)
     for number in range((2 * count + LANES - 1) // LANES):
         block = blocks[number]
         for at in range(LANES):
             normal, slip = _three(block, AXES + at), _three(block, AXES + 3 * LANES + at)
             null = _three(block, AXES + 6 * LANES + at)
-            seen = seen_from(stress, normal, slip, null)
-            for row in range(6):
+            seen = seen_from(stress, normal, slip, null) + seen_from(planes, normal, slip, null)
+            for row in range(12):
                 block[SEEN + row * LANES + at] = seen[row]
             block[DENSITY + at] = ZERO
         for tilt in range(len(TILTS)):
@@ -105,13 +122,15 @@ def background_densities(
                 p, q = to_slip * block[TILT + at], to_null * block[TILT + at]
                 k = TWO / (ONE + p * p + q * q)
                 normal = (k - ONE, k * p, k * q)
-                seen = _three(block, SEEN + at) + _three(block, SEEN + 3 * LANES + at)
-                traction = times(seen, normal)
+                traction = times(_six(block, SEEN + at), normal)
                 lean = k * (traction[0] + p * traction[1] + q * traction[2])
                 along, across = traction[1] - p * lean, traction[2] - q * lean
                 shear = np.sqrt(along * along + across * across + TINY)
                 match = shear / (shear + block[SHARPNESS + at] * (shear - along))
                 slow = reluctance(shear, dot(traction, normal), terms)
-                block[DENSITY + at] += share * eighth_power(match) / slow
+                against = dot(times(_six(block, GRAIN + at), normal), normal)
+                rare = against * against * np.sqrt(against)
+                fault = (by_stress * rare + by_grain * slow) / (slow * rare)
+                block[DENSITY + at] += share * fault * eighth_power(match)
         for at in range(min(LANES, 2 * count - number * LANES)):
-            out[number * LANES + at] = block[DENSITY + at] * block[PEAK + at] / mean
+            out[number * LANES + at] = block[DENSITY + at] * block[PEAK + at]

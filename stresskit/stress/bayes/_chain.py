@@ -1,6 +1,9 @@
 """A Markov chain over the tensor, the noise, the faults' readiness to slip, and the families."""
 
 import math
+import zlib
+from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +34,17 @@ from ._mixture import (
     sort_events,
     total_weight,
 )
-from ._readiness import CHANCE, FAULT_PRIORS
+from ._readiness import CHANCE, FAULT_PRIORS, unpack_grain
+from ._tensors import Symmetric
 
 _NOISE_RANGE = math.radians(1), math.radians(35)
 _NOISE_DOUBT = 0.7  # the prior's standard deviation of the noise's logarithm
+# The grain's share walks past 0 and 1, so that it is often exactly none or all.
+_GRAIN_SIZE, _GRAIN_ODDS, _GRAINED_LIMIT = 0.5, 0.25, 2.0
 _JUMPS = 6
 # The tensor gets more steps in a sweep when they are cheap; a family costs as much as ten events.
 _FEWEST_STEPS, _MOST_STEPS, _STEP_BUDGET = 6, 30, 800
-_NOISE_STEP, _PRIOR_STEP, _RELIANCE_STEP, _TENSOR_STEP = range(4)
+_NOISE_STEP, _PRIOR_STEP, _RELIANCE_STEP, _GRAIN_STEP, _GRAINED_STEP, _TENSOR_STEP = range(6)
 # Rows of the tally, which sums each event's chances over the sweeps.
 AS_GIVEN, AS_OUTLIER, IN_FAMILY = range(3)
 
@@ -56,17 +62,26 @@ class Chain(NamedTuple):
 
 
 @subroutine
+def _weigh_background(
+    state: np.void, tensor: Symmetric, mean: float, blocks: Singles, count: int, out: Floats
+) -> None:
+    (grain, usual), share = unpack_grain(state["grain"]), min(max(state["grained"], 0.0), 1.0)
+    ready = (1 - share) / mean
+    background_densities(blocks, count, tensor, state["prior"], ready, grain, share / usual, out)
+
+
+@subroutine
 def _log_posterior(
     state: np.void, families: np.ndarray, events: Events, chain: Chain, loose: int
 ) -> float:
-    """Given which events are in which family, up to a constant."""
+    """Given which events are in which family. The grain's own steps keep its prior."""
     tensor, mean, total = felt(state, events.readiness)
     noise, prior, densities = state["noise"], state["prior"], chain.work.background
-    total += math.log(FAULT_PRIORS[prior, CHANCE])
+    total += math.log(FAULT_PRIORS[prior, CHANCE] * (_GRAIN_ODDS if state["grained"] > 0 else 1))
     total -= (math.log(noise / events.typical_noise) / _NOISE_DOUBT) ** 2 / 2
     for number in range(state["families"]):
         total += readings(families[number], tensor, noise, prior, mean)[0]
-    background_densities(chain.loose_blocks, loose, tensor, prior, mean, densities)
+    _weigh_background(state, tensor, mean, chain.loose_blocks, loose, densities)
     share = (1 - state["outliers"]) * state["weight"] / (2 * total_weight(state, families))
     for start in range(0, loose, 16):
         running = 1.0
@@ -76,14 +91,14 @@ def _log_posterior(
     return total
 
 
-@lane_function
-def _turn_tensor(point: Floats, size: float, random: np.random.Generator) -> None:
+@subroutine
+def _shake(point: Floats, keep: float, size: float, random: np.random.Generator) -> float:
+    """Keep a part of the point, add normal errors, and return its length."""
     length = 0.0
     for at in range(5):
-        point[at] += size * random.standard_normal()
+        point[at] = keep * point[at] + size * random.standard_normal()
         length += point[at] * point[at]
-    for at in range(5):
-        point[at] /= math.sqrt(length)
+    return math.sqrt(length)
 
 
 @subroutine
@@ -107,9 +122,22 @@ def _walk(events: Events, chain: Chain, loose: int, random: np.random.Generator)
             if not events.stated:
                 continue
             trial["reliance"] = random.random()
+        elif step == _GRAIN_STEP:
+            # A step that keeps the normal prior. A grain that no event feels is drawn afresh.
+            part = min(2 * fineness / max(min(state["grained"], 1.0), 1e-9), 1.0)
+            _shake(trial["grain"], math.sqrt(1 - part * part), part * _GRAIN_SIZE, random)
+            if state["grained"] <= 0:
+                states[0] = states[1]
+                continue
+        elif step == _GRAINED_STEP:
+            trial["grained"] += 0.15 * 10 ** random.random() * random.standard_normal()
+            if not (events.most_families and abs(trial["grained"]) < _GRAINED_LIMIT):
+                continue
         else:
             size = (state["noise"] + 0.08) * fineness * 0.7 * 4 ** random.random()
-            _turn_tensor(trial["point"], 1.0 if step % 10 == 9 else size, random)
+            length = _shake(trial["point"], 1.0, 1.0 if step % 10 == 1 else size, random)
+            for at in range(5):
+                trial["point"][at] /= length
         renoised = step in (_NOISE_STEP, _RELIANCE_STEP)
         if renoised:
             set_noise(chain.loose_blocks, loose, trial["noise"], trial["reliance"])
@@ -147,9 +175,8 @@ def _adjust_families(
         if reading >= 3:
             swap_planes(family)
         seen = tensor_at(centre_of(family), tensor)
-        draw_precision(
-            family, expectation(seen, family["bend"], noise, prior, mean)[2], noise, random
-        )
+        _, _, shape = expectation(seen, family["bend"], noise, prior, mean)
+        draw_precision(family, shape, noise, random)
 
 
 @subroutine
@@ -178,30 +205,40 @@ def _list_loose(labels: Indices, loose: Indices) -> int:
     return count
 
 
-@kernel()
-def sweep(
-    events: Events,
-    chain: Chain,
-    counts: Indices,
-    kept: np.ndarray,
-    kept_families: np.ndarray,
-    random: np.random.Generator,
-) -> None:
-    """A sweep for each of `counts`, over that many events. States are recorded in `kept`."""
-    state, families, work = chain.states[0], chain.families, chain.work
-    for number, count in enumerate(counts):
-        set_noise(chain.blocks, count, state["noise"], state["reliance"])
-        tensor, mean, _ = felt(state, events.readiness)
-        background_densities(chain.blocks, count, tensor, state["prior"], mean, work.background)
-        mix(state, families, events, work, count)
-        add_or_remove_families(state, families, events, work, count, _JUMPS, random)
-        if len(kept):
-            _count_chances(state, families, work, chain.tally)
-            kept[number] = chain.states[0]
-            for at in range(state["families"]):
-                kept_families[number, at] = families[at]
-        sort_events(state, families, events, work, count, random)
-        loose = _list_loose(work.labels[:count], chain.loose)
-        fill_blocks(chain.loose_blocks, events.planes, chain.loose[:loose])
-        _walk(events, chain, loose, random)
-        _adjust_families(state, families, events.readiness, random)
+def _compile_sweep(checksum: int) -> Callable[..., int]:
+    """numba's cache notices a change in a kernel's own file or closure, but not in its helpers."""
+
+    @kernel()
+    def sweep(
+        events: Events,
+        chain: Chain,
+        counts: Indices,
+        kept: np.ndarray,
+        kept_families: np.ndarray,
+        random: np.random.Generator,
+    ) -> int:
+        """A sweep for each of `counts`, over that many events. States are recorded in `kept`."""
+        state, families, work = chain.states[0], chain.families, chain.work
+        for number, count in enumerate(counts):
+            set_noise(chain.blocks, count, state["noise"], state["reliance"])
+            tensor, mean, _ = felt(state, events.readiness)
+            _weigh_background(state, tensor, mean, chain.blocks, count, work.background)
+            mix(state, families, events, work, count)
+            add_or_remove_families(state, families, events, work, count, _JUMPS, random)
+            if len(kept):
+                _count_chances(state, families, work, chain.tally)
+                kept[number] = chain.states[0]
+                for at in range(state["families"]):
+                    kept_families[number, at] = families[at]
+            sort_events(state, families, events, work, count, random)
+            loose = _list_loose(work.labels[:count], chain.loose)
+            fill_blocks(chain.loose_blocks, events.planes, chain.loose[:loose])
+            _walk(events, chain, loose, random)
+            _adjust_families(state, families, events.readiness, random)
+        return checksum
+
+    return sweep
+
+
+_SOURCES = Path(__file__).parent.glob("*.py")
+sweep = _compile_sweep(sum(zlib.crc32(path.read_bytes()) for path in _SOURCES))

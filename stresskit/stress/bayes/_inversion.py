@@ -88,11 +88,11 @@ def _draw(catalog: pd.DataFrame, **options: Any) -> tuple[Indices, Floats, Draws
     faults = Faults.of(catalog)
     faults.require(1, "an inversion")
     weights = faults.weights / faults.weights.max()
-    weights /= np.average(weights, weights=weights)
-    used = np.flatnonzero(weights >= _LEAST_WEIGHT)
+    used = np.flatnonzero(weights >= _LEAST_WEIGHT * np.average(weights, weights=weights))
+    trusted = np.average(weights[used], weights=weights[used]) / weights[used]
     stated, typical = _stated_variances(catalog.iloc[used])
     frames, about_one_axis = faults.frames[used], float(np.radians(typical) / np.sqrt(3))
-    return used, frames, sample(frames, 1 / weights[used], stated, about_one_axis, **options)
+    return used, frames, sample(frames, trusted, stated, about_one_axis, **options)
 
 
 def _stated_variances(catalog: pd.DataFrame) -> tuple[Floats, float]:

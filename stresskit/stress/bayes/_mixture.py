@@ -36,6 +36,8 @@ STATE = np.dtype(
         ("reliance", float),  # on stated uncertainties, from 0 to 1
         ("prior", np.int64),  # a row of FAULT_PRIORS
         ("in_families", float),  # their share of the weight
+        ("grain", float, 5),
+        ("grained", float),  # its share of the background, once clipped to between 0 and 1
         ("outliers", float),
         ("weight", float),  # of the background, beside those of the families
         ("families", np.int64),
@@ -60,7 +62,7 @@ class Events(NamedTuple):
     readiness: Floats  # `readiness_table()`
     typical_noise: float
     stated: bool  # whether the events state different uncertainties
-    most_families: int
+    most_families: int  # with none allowed, there is no grain either
 
 
 class Scratch(NamedTuple):

@@ -1,4 +1,9 @@
-"""Which faults slip: those that the tensor brings within a margin of Coulomb failure."""
+"""Which faults slip, outside the families.
+
+Where the crust holds planes of all orientations, they are those that the tensor brings within a
+margin of Coulomb failure. Where it has a grain, they follow that, whatever the stress. Without the
+second choice, a broad cluster of planes would be taken as a sign of where the stress lies.
+"""
 
 import inspect
 import math
@@ -9,7 +14,7 @@ import numpy as np
 
 from ..._compile import lane_function
 from ..._types import Floats
-from ._tensors import Vector
+from ._tensors import Symmetric, Vector, determinant, deviator, seen_from
 
 # Columns: the friction; the margin, as a share of the Mohr circle; and the prior of the pair. A
 # narrow margin with no friction is left out: it would describe one family, and claim to know its
@@ -23,6 +28,7 @@ FAULT_PRIORS = np.array(
         for margin, chance in [(0.07, 0.12), (0.1, 0.12), (0.15, 0.08), (0.25, 0.05), (0.45, 0.05)]
     ]
 )
+_FINEST_GRAIN = 0.05  # keeps its planes at least some 10° apart; closer ones are a family
 _RATIOS = 65
 _ONE = np.float32(1)  # a literal would turn single precision into double
 
@@ -61,3 +67,16 @@ def mean_readiness(table: Floats, prior: int, ratio: float) -> float:
     place = min(ratio * (_RATIOS - 1), _RATIOS - 1.000001)
     below = int(place)
     return table[prior, below] + (place - below) * (table[prior, below + 1] - table[prior, below])
+
+
+@lane_function
+def unpack_grain(point: Floats) -> tuple[Symmetric, float]:
+    """A positive matrix A from any five numbers, and the mean of (n·A·n)^−5/2 over all normals."""
+    xx, yy, zz, xy, xz, yz = deviator(point)
+    rows = (1 + xx, xy, xz), (xy, 1 + yy, yz), (xz, yz, 1 + zz)
+    xx, yy, zz, xy, xz, yz = seen_from((1.0, 1.0, 1.0, 0.0, 0.0, 0.0), rows[0], rows[1], rows[2])
+    least = _FINEST_GRAIN * (xx + yy + zz)
+    xx, yy, zz = xx + least, yy + least, zz + least
+    minors = xx * yy + xx * zz + yy * zz - xy * xy - xz * xz - yz * yz
+    grain = xx, yy, zz, xy, xz, yz
+    return grain, minors / (3 * determinant(grain) ** 1.5)

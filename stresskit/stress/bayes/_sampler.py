@@ -17,7 +17,7 @@ from ._mixture import MOST_FAMILIES, STATE, Events, Scratch
 from ._readiness import readiness_table
 from ._tensors import blurred
 
-_CHAINS_A_ROUND, _GOOD_ENOUGH = 4, 0.12
+_CHAINS_A_ROUND, _GOOD_ENOUGH = 4, 0.14
 _FIRST_COUNT = 8
 _MOST_SEEDS, _SEED_NEIGHBOURS = 48, 400
 _EVENT_SWEEPS_A_STAGE = 100_000  # between looks at the progress bar and at Ctrl-C
@@ -115,7 +115,7 @@ def _schedule(count: int) -> tuple[Indices, int]:
     Events come in gradually. With few, a chain moves freely between explanations, so it seldom
     settles on a poor one.
     """
-    length = int(np.clip(550 * (100 / count) ** 0.25, 150, 650))
+    length = int(np.clip(430 * (100 / count) ** 0.25, 150, 600))
     growing = np.geomspace(min(_FIRST_COUNT, count), count, 60 + int(25 * math.log(count)))
     return np.r_[growing.round().astype(int), np.full(60, count)], length
 
@@ -141,10 +141,11 @@ def _with_model_error(states: np.ndarray, count: int, random: np.random.Generato
     """The tensors, blurred by the bias that no number of events takes away.
 
     Noise hides where the faults really lie, so any error in the fault prior leans on the answer,
-    and most on R. The prior is worst beside families, whose fringes it takes for background. These
-    sizes come from simulations, on designed faults and on real ones; see docs/bayes-inversion.md.
+    and most on R. The prior is worst when the faults have families or a grain. These sizes
+    come from simulations, on designed faults and on real ones; see docs/bayes-inversion.md.
     """
-    noise, clustered = states["noise"], np.sqrt(states["in_families"])
+    varied = (1 - states["in_families"]) * (1 - states["grained"].clip(0, 1))
+    noise, clustered = states["noise"], np.sqrt(1 - varied)
     in_ratio = 0.85 * noise * count / (count + 100) + 0.3 * clustered + 0.04
     return blurred(states["point"], noise * (0.04 + 0.2 * clustered), noise * in_ratio, random)
 
@@ -194,7 +195,8 @@ def _start(events: Events, random: np.random.Generator) -> Chain:
     count = planes // 2
     states = np.zeros(2, STATE)
     point = random.normal(size=5)
-    states[0] = (point / np.linalg.norm(point), events.typical_noise, 0.5, 1, 0, 0.03, 1, 0, 0)
+    states["point"], states["noise"] = point / np.linalg.norm(point), events.typical_noise
+    states["reliance"], states["outliers"], states["weight"] = 0.5, 0.03, 1
     members = np.zeros((MOST_FAMILIES + 1, planes), np.float32)
     work = Scratch(np.zeros(planes), members, np.zeros(count), np.zeros(count, np.intp))
     every, loose_blocks = np.ones((2, -(-planes // LANES), BLOCK), np.float32)

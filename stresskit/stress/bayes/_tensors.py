@@ -81,14 +81,18 @@ def single(matrix: Symmetric) -> Symmetric:
 
 
 @lane_function
+def deviator(point: Floats) -> Symmetric:
+    a, b, k = _ROOT_HALF * point[0], _ROOT_SIXTH * point[1], _ROOT_HALF
+    return b + a, b - a, -2 * b, k * point[2], k * point[3], k * point[4]
+
+
+@lane_function
 def unpack(point: Floats) -> tuple[Symmetric, float, float]:
     """The tensor with its principal values running from −1 to 1, its R, and its log prior.
 
     The prior is even in orientation and in R. An even one on the sphere would rule out R = 0 and 1.
     """
-    a, b = _ROOT_HALF * point[0], _ROOT_SIXTH * point[1]
-    xx, yy, zz = b + a, b - a, -2 * b
-    xy, xz, yz = _ROOT_HALF * point[2], _ROOT_HALF * point[3], _ROOT_HALF * point[4]
+    xx, yy, zz, xy, xz, yz = deviator(point)
     lode = math.acos(min(max(math.sqrt(54) * determinant((xx, yy, zz, xy, xz, yz)), -1), 1)) / 3
     high, low = 2 * _ROOT_SIXTH * math.cos(lode), 2 * _ROOT_SIXTH * math.cos(lode + 2 * math.pi / 3)
     k, middle = 2 / (high - low), (high + low) / 2
