@@ -18,6 +18,7 @@ from ._min_cost import beyond_floor, cheapest_flow, denoise, firmness, link_cost
 from ._raster import Image, common_grid, on_grid
 
 _LEAST_WEIGHT = 0.02
+_UNFILTERED_SHARE = 0.3  # of the coherence, stands for the amplitude where no filter measures it
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,8 +89,10 @@ def unwrap(
     if method == "branch_cut":
         surface = _wrapped(given, valid)
         cut = place_cuts(jumps := _jumps(surface), valid)
-        cycles, regions = _integrated(jumps, valid, cut)
-        result, regions = _nearest(given, valid, surface, cycles), regions * valid
+        result = _nearest(given, valid, surface, _integrated(jumps, valid, cut))
+        grades = pixel_grades(_UNFILTERED_SHARE * np.nan_to_num(quality), quality)
+        strength = link_strengths(result, surface, grades, valid) * ~cut[:-1, :-1]
+        regions = sure_regions(strength, valid)
     else:
         result, regions = _min_cost(given, quality, valid, charges)
     components = _numbered(regions, least)
@@ -170,19 +173,17 @@ def _residues(jumps: NDArray[np.int16], valid: Mask) -> NDArray[np.int8]:
     return corner_charges(jumps)[1:-1, 1:-1].astype(np.int8) * complete
 
 
-def _integrated(
-    jumps: NDArray[np.int16], valid: Mask, cut: Mask | bool
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _integrated(jumps: NDArray[np.int16], valid: Mask, cut: Mask | bool) -> NDArray[np.int32]:
     barred = np.zeros(jumps.shape, bool) | cut
     for index, ahead, behind in link_sides(valid):
         barred[index] |= ~(ahead & behind)
-    return integrate(jumps, barred, int(valid.argmax()))
+    return integrate(jumps, barred, int(valid.argmax()))[0]
 
 
 def _cycles(jumps: NDArray[np.int16], valid: Mask) -> NDArray[np.int32]:
     """The sum of consistent jumps. Without no-data, any path will do."""
     if not valid.all():
-        return _integrated(jumps, valid, False)[0]
+        return _integrated(jumps, valid, False)
     steps = jumps[:-1, :-1, 0].astype(np.int32)
     steps[:, 0] = -jumps[:-1, 0, 1].cumsum()
     return steps.cumsum(axis=1, out=steps)

@@ -135,7 +135,7 @@ def test_a_band_of_noise_parts_two_components(tell):
     assert np.mean(labels[:, 105:115] == 0) > 0.95
 
 
-def two_blocks(seed, width, noisy_rows, told, around):
+def two_blocks(seed, width, noisy_rows, told, around, method="min_cost"):
     """Whether two blocks joined by a neck are a cycle apart, and whether they share a label."""
     generator = np.random.default_rng(seed)
     row, column = np.mgrid[:60, :60]
@@ -144,7 +144,7 @@ def two_blocks(seed, width, noisy_rows, told, around):
     noise = beside | ((row >= 28) & (row < 28 + noisy_rows))
     phase = np.where(noise, generator.uniform(-3.14, 3.14, row.shape), generator.normal(truth, 0.3))
     phase[beside] += np.nan if around == "no-data" else 0
-    result = insar.unwrap(wrap(phase), np.where(noise, 0.25, 0.8) if told else None)
+    result = insar.unwrap(wrap(phase), np.where(noise, 0.25, 0.8) if told else None, method=method)
     cycles, labels = np.rint((result.phase - truth) / (2 * np.pi)), result.components
     assert labels[10, 10]
     assert labels[50, 10]
@@ -156,6 +156,13 @@ def two_blocks(seed, width, noisy_rows, told, around):
 @pytest.mark.parametrize(("width", "noisy_rows"), [(1, 2), (1, 4), (2, 4), (3, 3), (6, 7)])
 def test_a_label_never_spans_a_slip_at_a_noisy_neck(width, noisy_rows, told, around):
     trials = [two_blocks(seed, width, noisy_rows, told, around) for seed in range(12)]
+    assert (True, True) not in trials
+
+
+@pytest.mark.parametrize("told", [True, False])
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_branch_cuts_too_part_labels_at_a_noisy_thread(width, told):
+    trials = [two_blocks(seed, width, 4, told, "no-data", "branch_cut") for seed in range(12)]
     assert (True, True) not in trials
 
 
