@@ -4,6 +4,8 @@ Each link between two pixels has a strength, and a join between two regions is a
 of the links along their border. One clean link is enough, but weak ones must be many.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -168,7 +170,7 @@ def _merged(borders: NDArray[np.int32], count: int) -> NDArray[np.int32]:
             a, b = _root(parent, borders[0, k]), _root(parent, borders[1, k])
             if a == b:
                 continue
-            pair = np.int64(min(a, b)), np.int64(max(a, b))
+            pair: Any = np.int64(min(a, b)), np.int64(max(a, b))
             sums[pair] = (sums[pair] if pair in sums else 0) + borders[2, k]  # noqa: SIM401
             if sums[pair] >= _SURE:
                 parent[pair[1]], joined = pair[0], True
