@@ -237,6 +237,11 @@ def test_a_repeated_line_is_one_event_only_if_it_has_a_place():
     assert len(read("strike,dip,rake\n" + "10,45,90\n" * 2)) == 2
 
 
+def test_a_title_that_spans_years_does_not_join_a_shock_and_its_aftershock():
+    times = ["2011-03-04T05:06", "2011-03-04T05:08", "2015-01-01T00:00"]
+    assert len(read("".join(f"25 35 10 10 45 90 5 0 0 {time} Crete\n" for time in times))) == 3
+
+
 def test_a_name_that_many_rows_share_is_not_an_events():
     assert (
         len(read("event,strike,dip,rake\n" + "".join(f"swarm,{n},45,90\n" for n in range(9)))) == 9

@@ -184,6 +184,18 @@ def test_hashs_phase_file(text):
     assert picks.loc[3, "time"] == pd.Timestamp("1999-12-31 23:59:59.99", tz="UTC")
 
 
+def test_hashs_files_in_the_wrong_place_say_where_they_go():
+    with pytest.raises(ValueError, match="read_polarities reads it"):
+        sk.read_catalog(io.StringIO(PHASES))
+    with pytest.raises(ValueError, match="reversals="):
+        read("AAA  20010101 0 \n")
+
+
+def test_several_channels_of_a_station_and_an_azimuth_past_north():
+    with pytest.warns(UserWarning, match="(?s)just out of range.*though stations recur"):
+        assert read("sta,az,toa,pol\nA,365,100,U\nA,365,100,U\n")["azimuth"].tolist() == [5, 5]
+
+
 def test_the_picks_of_a_damaged_event_do_not_join_the_one_before():
     damaged = PHASES.replace(f"{77:72}\n", "").replace("99123123", "99xx3123")
     with pytest.raises(ValueError, match=r"line 5: .* not an event"):

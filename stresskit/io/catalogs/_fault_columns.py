@@ -104,7 +104,11 @@ def find_fault_columns(standard: Standardizer) -> FaultColumns | None:
             roles[role] = roles[f"{role}1"]
     if "dip" not in roles:
         return None
-    texts = {name: _sample(cells) for name, cells in rows.table.items() if cells.dtype.kind == "O"}
+    texts = {
+        name: _sample(cells)
+        for name, cells in rows.table.items()
+        if cells.dtype.kind == "O" and standard.roles_of.get(name) not in ("event_id", "time")
+    }
     compass = Compass.of(cell for cells in texts.values() for cell in cells)
     found = FaultColumns(rows, roles, texts, compass)
     if "strike" not in roles and "azimuth" in roles:

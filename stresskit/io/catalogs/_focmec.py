@@ -18,7 +18,8 @@ _ONE_FAMILY = 45.0  # degrees
 
 
 def matches(head: Sequence[str]) -> bool:
-    return any(_RUN.match(line) or _HEADER.match(line) for line in head[:100])
+    is_run = any(map(_RUN.match, head[:100]))
+    return any(_HEADER.match(line) or (is_run and _LISTED.match(line)) for line in head[:600])
 
 
 def read(text: str, name: str) -> Rows:

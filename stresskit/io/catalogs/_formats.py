@@ -23,6 +23,7 @@ from . import (
     _focmec,
     _fpfit,
     _hash,
+    _hash_phases,
     _isc,
     _meca,
     _msatsi,
@@ -109,6 +110,10 @@ def _recognise(text: str, name: str, naming: Naming) -> str:
     for format, module in {"fpfit": _fpfit, "hash": _hash, "scedc": _scedc, "fmsi": _fmsi}.items():
         if module.matches(lines):
             return format
+    if _hash_phases.matches(lines):
+        raise ValueError(
+            f"{name} holds HASH's polarities, not mechanisms. read_polarities reads it"
+        )
     # Bare numbers have a meaning by convention only where no header gives them another.
     named = header is not None and 2 * naming.recognised(header.names) > len(header.names)
     if naming.columns or (header and named and not _meca.suits_header(header.names, naming)):

@@ -166,7 +166,7 @@ def _events(lines: Sequence[Line]) -> list[Line]:
 def _best_layouts(lines: Sequence[Line]) -> dict[str, tuple[Fit, list[str]]]:
     """For each convention that the lines allow, how well it fits, and its columns."""
     lines = lines[:300]
-    values, cells = as_numbers(lines, 13).T, [fields(line) for _, line in lines]
+    values, cells = as_numbers(lines, 13).T, [fields(line) for _, line in lines[:60]]
     on_earth = _within(values[0], -360, 360) & _within(values[1], -90, 90)
     best: dict[str, tuple[Fit, list[str]]] = {}
     for start in (3, 2) if mostly(on_earth) else ():  # GMT's -Fo has no depth
@@ -174,16 +174,17 @@ def _best_layouts(lines: Sequence[Line]) -> dict[str, tuple[Fit, list[str]]]:
         for layout in _LAYOUTS:
             columns = [*_POSITION[:start], *layout.columns]
             holds = placed & layout.holds(values[start:])
+            if not mostly(holds):
+                continue
             whole = mostly(
                 _is_optional(row[len(columns) :], *place)
-                for row, place in zip(cells, values[:2].T, strict=True)
+                for row, place in zip(cells, values[:2].T, strict=False)
             )
             always = bool(holds.mean() >= 0.9)
             # Without a depth, -Sp reads as -Sa with every rake ±1, which is no likelier.
             fit = Fit(layout.proof, whole, always, start == 3 or layout.format == "meca-p")
             sure = whole and always and (layout.proof or layout.format != "meca-c")
-            likely = mostly(holds) if start == 3 else sure
-            if likely and (layout.format not in best or fit > best[layout.format][0]):
+            if (start == 3 or sure) and (layout.format not in best or fit > best[layout.format][0]):
                 best[layout.format] = fit, columns
     return best
 

@@ -26,6 +26,7 @@ from ..tables import (
     read_delimited,
 )
 from . import _hash_phases, _quakeml
+from ._descriptions import FOLDED
 from ._notation import each_cell
 from ._read import check_options
 from ._xml import parse_events
@@ -35,9 +36,10 @@ _CODE = re.compile(
     r"(?P<onset>[IEQ]?)[ _]?(?P<phase>[PS]?)[GNB]??[ _]?"
     r"(?P<sign>[UCD+\-?.NZ]?)[ _]?(?P<quality>[0-9]?)"
 )
+_RAY = ["station", "azimuth", "takeoff"]
 _NAME_IT = "Name the column that tells events apart, as in columns={'name in the file': 'event_id'}"
 _ANGLES = {
-    "azimuth": (-360, 360),
+    "azimuth": (-360, 540),
     "takeoff": (0, 180),
     "azimuth_error": (0, 360),
     "takeoff_error": (0, 180),
@@ -115,6 +117,8 @@ def _parse(text: str, name: str, naming: Naming) -> Rows:
         return _obspy_rows(parse_events(text, name), name)
     if not naming.columns and _hash_phases.matches(data_lines(text[:30_000])):
         return _hash_phases.read(text, name)
+    if re.match(r"\w+ +(?:0|\d{8}) +(?:0|\d{8}) *\n", text):
+        raise ValueError(f"{name} is a list of reversals. Pass it as reversals=, beside the picks")
     return read_delimited(text, name, naming)
 
 
@@ -129,8 +133,17 @@ def _with_events(picks: pd.DataFrame, standard: Standardizer) -> pd.DataFrame:
         elif picks["time"].max() - picks["time"].min() > pd.Timedelta(minutes=20):
             raise ValueError(f"{rows.name} has no column 'event_id', and spans hours. {_NAME_IT}")
     picks.insert(0, "event_id", events)
-    if "station" in picks and 3 * picks.duplicated(["event_id", "station"]).sum() >= len(picks) > 0:
-        raise ValueError(f"{rows.name} has no column 'event_id', and stations recur. {_NAME_IT}")
+    if (
+        "station" in picks
+        and 3 * (again := picks.duplicated(["event_id", "station"])).sum() >= len(picks) > 0
+    ):
+        if (again & ~picks.duplicated(list(picks.columns.intersection(_RAY)))).any():
+            raise ValueError(
+                f"{rows.name} has no column 'event_id', and stations recur. {_NAME_IT}"
+            )
+        rows.notes.append(
+            f"all picks were taken for one event's, though stations recur. {_NAME_IT}"
+        )
     others = [name for name in picks if name not in ("event_id", *standard.sources)]
     grouping = [
         name for name in others if 1 < picks[name].ne(picks[name].shift()).sum() <= len(picks) / 4
@@ -232,6 +245,9 @@ def _put_rays(standard: Standardizer, read: Mask, takeoff_from: str | None) -> N
                 scale=column.factor(DEGREES),
                 suffixes=DEGREE_SIGN,
             )
+        if role == "azimuth":
+            rows.remark(angles > 360, FOLDED)
+            angles = np.where(angles > 360, angles - 360, angles)
         flip = role == "takeoff" and takeoff_from == "up"
         standard.put({role: 180 - angles if flip else angles}, [column.name])
     lengths = {**KILOMETRES, **{unit: _KM_PER_DEGREE * size for unit, size in DEGREES.items()}}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..._times import seconds_since_1970
-from ..._types import Floats, Indices
+from ..._types import Indices
 
 _PLACE, _PLANE = ["longitude", "latitude"], ["strike", "dip", "rake"]
 _LIKELIHOODS = ("prob_mech", "probability_percent", "probability")
@@ -38,18 +38,18 @@ def one_row_an_event(catalog: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def _suspects(catalog: pd.DataFrame) -> Indices:
-    """Rows that share a name, or else a place. Sorting numbers is quick even for a million."""
+    """Rows that share a name, or else a time or a place. Sorting is quicker than hashing."""
     if "event_id" in catalog:
         names = np.asarray(catalog["event_id"].array)
         is_number = names.dtype.kind in "iuf"
         numbers = names if is_number else np.fromiter(map(hash, names), np.int64, len(names))
+    elif set(_PLACE) <= set(catalog) and "time" in catalog and not catalog["time"].hasnans:
+        numbers = catalog["time"].dt.tz_convert(None).to_numpy().view("i8")
     elif set(_PLACE) <= set(catalog):
         numbers = catalog["longitude"].to_numpy() * 1000.1 + catalog["latitude"].to_numpy() * np.pi
     else:
         return np.arange(0)
-    if (numbers[1:] > numbers[:-1]).all():
-        return np.arange(0)
-    ordered = np.sort(numbers)
+    ordered = numbers if (numbers[1:] >= numbers[:-1]).all() else np.sort(numbers)
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
     return np.flatnonzero(pd.Series(numbers).isin(shared)) if len(shared) else np.arange(0)
 
@@ -60,7 +60,10 @@ def _identity(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     if "event_id" in table:
         # A name may be a placeholder, or a title. Where more is known, that must agree too.
         if timed:
-            return table[["event_id"]].assign(burst=_bursts(table)), True
+            seconds = seconds_since_1970(table["time"])
+            by_name = seconds.groupby(table["event_id"])
+            brief = by_name.transform("max") - by_name.transform("min") <= _SAME_EVENT_S
+            return table[["event_id"]].assign(time=seconds.mask(brief, 0)), True
         place = _PLACE if set(_PLACE) <= set(table) and not numbered else []
         return table[["event_id"]].join(table[place].round(2)), numbered
     # The two shocks of a doublet can be listed at one time and place.
@@ -70,12 +73,3 @@ def _identity(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
         dated = table["time"] == table["time"].dt.normalize()
         return table[["time", *_PLACE]].join([sizes, table[_PLANE].mul(dated, axis=0)]), numbered
     return table.reindex(columns=[*_PLACE, "depth_km", *_PLANE, *set(sizes) - {"depth_km"}]), False
-
-
-def _bursts(table: pd.DataFrame) -> Floats:
-    """A number that rows share if they have one name and nearly one time."""
-    seconds = seconds_since_1970(table["time"]).to_numpy(float)
-    order = np.lexsort([seconds, pd.factorize(table["event_id"])[0]])
-    numbers = np.empty(len(table))
-    numbers[order] = np.cumsum(np.abs(np.diff(seconds[order], prepend=0)) > _SAME_EVENT_S)
-    return numbers

@@ -17,9 +17,11 @@ def double_couples(tensors: Floats) -> Floats:
 
 def is_nearly_isotropic(tensors: Floats, within: float) -> Mask:
     """Whether the deviatoric part is less than `within` times the isotropic one."""
-    isotropic = (tensors[0] + tensors[1] + tensors[2]) ** 2 / 3
-    whole = sum(np.einsum("ij,ij->j", part, part) for part in (tensors, tensors[3:]))
-    return whole - isotropic < within**2 * isotropic
+    trace = tensors[0] + tensors[1] + tensors[2]
+    near = np.abs(tensors[3]) < within * np.abs(trace)  # which rules out nearly all, quickly
+    squares, isotropic = tensors[:, near] ** 2, trace[near] ** 2 / 3
+    near[near] = squares.sum(axis=0) + squares[3:].sum(axis=0) - isotropic < within**2 * isotropic
+    return near
 
 
 def double_couple_share(tensors: Floats) -> Floats:

@@ -52,7 +52,7 @@ def parse_if_regular(
     start, text = 0, _without_empty_end(text)
     for _ in range(header.start):
         start = text.find("\n", start) + 1 or len(text)
-    if "\n\n" in text[start : start + 100_000] or _has_comments(text, start):
+    if "\n\n" in text[start : start + 100_000] or _has_comments(text[: start + 100_000], start):
         return None
     dtype = options["dtype"] | dict.fromkeys(stamps, _stamps.DTYPE)
     try:
@@ -60,6 +60,9 @@ def parse_if_regular(
             warnings.simplefilter("error", pd.errors.DtypeWarning)
             table = _parse(text, start, header.separator, **options | {"dtype": dtype})
     except (ValueError, OverflowError, pd.errors.DtypeWarning):
+        return None
+    # A comment further down would have spoilt a first column of numbers.
+    if (table[0].dtype.kind not in "if" or table[0].hasnans) and _has_comments(text, start):
         return None
     for column in filter(table.__contains__, stamps):
         times = _stamps.from_bytes(np.asarray(table[column], _stamps.DTYPE), date_order)

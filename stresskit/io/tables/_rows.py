@@ -148,9 +148,11 @@ class Rows:
     ) -> Floats:
         """A column as floats from `low` to `high`, once scaled; NaN where it is blank or bad."""
         values, garbled = self.parse(column, suffixes)
-        self.reject(garbled | (np.isnan(values) & required), column, "a number")
         if scale != 1:
             values = values / (1 / scale)  # 34600 / 1000 is 34.6, but 34600 * 0.001 is not
+        if values.min(initial=high) >= low and values.max(initial=low) <= high:  # so none is NaN
+            return values
+        self.reject(garbled | (np.isnan(values) & required), column, "a number")
         outside = (values < low) | (values > high)
         if not outside.any():
             return values

@@ -18,7 +18,6 @@ _STAMP = re.compile(
     re.ASCII,
 )
 _BLOCK = 20_000  # rows that stay in the processor's cache
-_LARGEST = (("m", 12), ("d", 31))
 
 Characters = NDArray[np.uint8]
 Whole = NDArray[np.int32]
@@ -85,12 +84,14 @@ def from_bytes(cells: NDArray[np.bytes_], date_order: str | None = None) -> pd.I
     if like is None or not like[0] or bool(like["gap"]) != bool(like["first"] and like["clock"]):
         return None
     characters = characters if filled.all() else characters[filled]
-    blocks = np.array_split(characters, range(_BLOCK, len(characters), _BLOCK))
+    times = np.empty(len(characters), np.int64)
     try:
-        dates, clocks = zip(*(_read(_Cursor(block), like) for block in blocks), strict=True)
-        times = np.concatenate(clocks)
-        if like["first"]:
-            times += 86_400_000_000 * _days(np.concatenate(dates, axis=1), like, date_order)
+        spread = _Cursor(characters[:: len(characters) // _BLOCK + 1])
+        order = _order(_read_date(spread, like), like, date_order) if like["first"] else ""
+        for start in range(0, len(characters), _BLOCK):
+            cursor = _Cursor(characters[start : start + _BLOCK])
+            days = _days(_read_date(cursor, like), order, like) if order else 0
+            times[start : start + _BLOCK] = 86_400_000_000 * days + _read_clock(cursor, like)
     except _UnlikeError:
         return None
     if not filled.all():
@@ -101,14 +102,18 @@ def from_bytes(cells: NDArray[np.bytes_], date_order: str | None = None) -> pd.I
     return pd.DatetimeIndex(times.view("M8[us]"), tz="UTC" if like["zone"] else None)
 
 
-def _read(cursor: _Cursor, like: re.Match[str]) -> tuple[Whole, NDArray[np.int64]]:
-    """The three numbers of each date as they stand, and the microseconds since midnight."""
-    date = []
-    if like["first"]:
-        ends = [(like["first"], like["mark"]), ("", like["mark"]), (like["last"], like["gap"])]
-        for example, after in ends:
-            date.append(cursor.number(4, 4) if len(example) == 4 else cursor.number(1, 2))
-            cursor.expect(after)
+def _read_date(cursor: _Cursor, like: re.Match[str]) -> list[Whole]:
+    """The three numbers of each date, as they stand."""
+    parts = []
+    ends = [(like["first"], like["mark"]), ("", like["mark"]), (like["last"], like["gap"])]
+    for example, after in ends:
+        parts.append(cursor.number(4, 4) if len(example) == 4 else cursor.number(1, 2))
+        cursor.expect(after)
+    return parts
+
+
+def _read_clock(cursor: _Cursor, like: re.Match[str]) -> NDArray[np.int64]:
+    """The microseconds since midnight, with which each cell must end."""
     seconds = fraction = cursor.number(0, 0)
     if like["clock"]:
         hour = cursor.number(1, 2)
@@ -121,30 +126,37 @@ def _read(cursor: _Cursor, like: re.Match[str]) -> tuple[Whole, NDArray[np.int64
             raise _UnlikeError
         seconds = 3600 * hour + 60 * minute + seconds
     cursor.expect((like["zone"] or "") + "\0")
-    return np.array(date), 1_000_000 * seconds.astype(np.int64) + fraction
+    return 1_000_000 * seconds.astype(np.int64) + fraction
 
 
-def _days(parts: Whole, like: re.Match[str], date_order: str | None) -> NDArray[np.int64]:
-    """Since 1970, in the one order of the parts that makes every date real."""
+def _allows(parts: list[Whole], order: str) -> bool:
+    month, day = parts[order.index("m")], parts[order.index("d")]
+    return bool(1 <= month.min() <= month.max() <= 12 and 1 <= day.min() <= day.max() <= 31)
+
+
+def _order(parts: list[Whole], like: re.Match[str], date_order: str | None) -> str:
+    """The one order of the parts that these dates allow."""
     orders = [date_order] if date_order else ["dmy", "mdy", "ymd"]
     if len(like["first"]) == 4:
         orders = ["ymd"]
     elif len(like["last"]) == 4:
         orders = [order for order in orders if order != "ymd"]
-    least, most = parts.min(axis=1), parts.max(axis=1)
-    possible = [
-        order
-        for order in orders
-        if all(1 <= least[order.index(p)] <= most[order.index(p)] <= n for p, n in _LARGEST)
-    ]
+    possible = [order for order in orders if _allows(parts, order)]
     if len(possible) != 1:
         raise _UnlikeError
-    year, month, day = (parts[possible[0].index(part)] for part in "ymd")
+    return possible[0]
+
+
+def _days(parts: list[Whole], order: str, like: re.Match[str]) -> NDArray[np.int64]:
+    """Since 1970."""
+    if not _allows(parts, order):
+        raise _UnlikeError
+    year, month, day = (parts[order.index(part)] for part in "ymd")
     if max(len(like["first"]), len(like["last"])) < 4:
         year = full_year(year)
     months = 12 * (year - 1970) + month - 1
     starts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]").view("i8")
-    months -= months.min()
-    if (day > np.diff(starts).astype(np.int8)[months]).any():
+    steps = (months - months.min()).astype(np.intp)
+    if (day > np.diff(starts).take(steps)).any():
         raise _UnlikeError
-    return starts[months] + (day - 1)
+    return starts.take(steps) + (day - 1)

@@ -239,6 +239,8 @@ def _microseconds(times: Times) -> Times:
 def parse_times(rows: Rows, column: str, date_order: str | None = None) -> Times:
     """A column of dates, with or without the time of day."""
     cells = rows.table[column]
+    if cells.dtype == "M8[us]":
+        return cells.to_numpy()
     if cells.dtype.kind == "M":
         return _microseconds(utc_times(cells).dt.tz_localize(None).to_numpy())
     texts, sample = _texts(cells), _filled(cells)
