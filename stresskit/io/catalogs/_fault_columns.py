@@ -13,7 +13,7 @@ from ..tables import DEGREE_SIGN, DEGREES, Column, Rows, Standardizer, mostly
 from ._descriptions import has_description
 from ._notation import Compass, Senses, each_cell, parts, tidy
 
-_SAMPLE = 300  # rows
+_SAMPLE = 100  # rows
 # Columns that hold several angles, and what these are.
 _JOINED = {
     "strike_dip_rake": ("strike", "dip", "rake"),
@@ -84,10 +84,11 @@ class FaultColumns:
         return each_cell(self.rows.table[name], lambda text: [bool(text.strip("-"))])[0] > 0
 
     def holds(self, name: str, read: Callable[[str], float]) -> bool:
-        return mostly(math.isfinite(read(cell)) for cell in self.texts.get(name, ()))
+        cells = self.texts.get(name, [])[:40]
+        return mostly(not cell[0].isdigit() and math.isfinite(read(cell)) for cell in cells)
 
     def holds_senses(self, name: str) -> bool:
-        senses = Senses(self.texts.get(name, ()))
+        senses = Senses(self.texts.get(name, [])[:40])
         return self.holds(name, lambda cell: senses.read(cell)[0])
 
     def in_words(self, name: str) -> bool:
