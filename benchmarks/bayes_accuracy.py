@@ -2,12 +2,14 @@
 
     python benchmarks/bayes_accuracy.py [PART ...] [--trials 200] [--sizes 12 30 100 300]
 
-The parts are scenarios, real_planes, broken and uncertainties. All of them take about
-an hour on one core.
+The parts are scenarios, real_planes, broken, uncertainties and california. All of them take about
+90 minutes on one core.
 """
 
 import argparse
+import os
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -202,8 +204,38 @@ def uncertainties(count_of_trials):
         summarise(name, 30, kept)
 
 
+def california(count_of_trials):
+    """Real events: 15 at a place, against the tensor of 200 later ones there. It needs the data."""
+    folder = Path(os.environ["STRESSKIT_DATA"], "southern_california")
+    catalog = pd.concat(map(sk.read_catalog, sorted(folder.iterdir())), ignore_index=True)
+    early = catalog[catalog["time"].dt.year < 2015]
+    late = catalog[(catalog["time"].dt.year >= 2015) & catalog["quality"].isin(["A", "B"])]
+    near_early, near_late = KDTree(positions(early)), KDTree(positions(late))
+    rows = []
+    for seed in range(count_of_trials):
+        random = np.random.default_rng(seed)
+        place = near_late.data[random.integers(near_late.n)]
+        later = sk.invert_bayes(late.iloc[near_late.query(place, 200)[1]], seed=seed).stress
+        few = early.iloc[near_early.query(place, 200)[1]].sample(15, random_state=seed)
+        results = {
+            "with uncertainties": sk.invert_bayes(few, seed=seed),
+            "without": sk.invert_bayes(few[["strike", "dip", "rake"]], seed=seed),
+            "invert": sk.invert(few),
+            "linear": sk.invert_linear(few, seed=seed),
+        }
+        errors = {name: tensor_error(it, trials.as_array(later)) for name, it in results.items()}
+        held = {
+            f"{n} 95%": results[n].confidence().contains(later)
+            for n in ("with uncertainties", "invert")
+        }
+        rows.append(errors | held)
+    summarise("southern California", 15, rows)
+    gain = pd.DataFrame(rows).eval("without - `with uncertainties`")
+    print(f"The uncertainties gain {gain.mean():.2f}° ± {gain.sem():.2f}°")
+
+
 if __name__ == "__main__":
-    parts = [scenarios, real_planes, broken, uncertainties]
+    parts = [scenarios, real_planes, broken, uncertainties, california]
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--trials", type=int, default=200)

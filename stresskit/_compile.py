@@ -57,7 +57,7 @@ class _CompileNotice(event.Listener):
         self._unsaid = threading.Lock()
 
     def on_start(self, started: event.Event) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("stresskit.")
+        ours = str(started.data["dispatcher"].py_func.__module__).startswith("stresskit.")
         if ours and self._unsaid.acquire(blocking=False):
             print("stresskit: compiling kernels for this machine (first use only)", file=sys.stderr)
 

@@ -1,6 +1,6 @@
 """The tensors that hold a given share of the posterior, and whether two posteriors differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -49,7 +49,7 @@ def posterior_region(
     low, high = np.quantile(samples["R"], [1 - level, level]).tolist()
     one_sided = min((0.0, high), (low, 1.0), key=np.ptp)
     ratios = one_sided if np.ptp(one_sided) < 1.1 * np.ptp(limits.R) else limits.R
-    return PosteriorRegion(**vars(limits) | {"R": ratios}, tensor_radius=radius, stress=mean)
+    return PosteriorRegion(**vars(replace(limits, R=ratios)), tensor_radius=radius, stress=mean)
 
 
 def chance_of_no_difference(first: Floats, second: Floats) -> float:

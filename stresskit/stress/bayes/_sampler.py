@@ -77,7 +77,7 @@ def sample(
 
     def start(random: np.random.Generator) -> Run:
         order = random.permutation(count)
-        planes = (2 * order[:, None] + [0, 1]).ravel()
+        planes = np.arange(2 * count).reshape(count, 2)[order].ravel()
         events = Events(for_families.take(planes, axis=1), for_blocks[planes], *shared)
         kept = np.zeros(length, STATE), np.zeros((length, MOST_FAMILIES), FAMILY)
         return Run(order, events, _start(events, random), *kept, random)

@@ -63,7 +63,7 @@ def blurred(
 ) -> Floats:
     """With normal errors of so many radians in every direction, and more in that of R."""
     matrices = np.tensordot(points, _BASIS, 1)
-    along = np.tensordot(matrices @ matrices, _BASIS, [(1, 2), (1, 2)])  # it has the same axes
+    along = np.tensordot(matrices @ matrices, _BASIS, ((1, 2), (1, 2)))  # it has the same axes
     along -= points * (along * points).sum(axis=1, keepdims=True)
     along *= (in_ratio * random.normal(size=len(points)) / np.linalg.norm(along, axis=1))[:, None]
     moved = points + along + evenly[:, None] * random.normal(size=points.shape)
