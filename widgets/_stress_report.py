@@ -101,9 +101,11 @@ def _judgement(shown: Estimate | StressTensor) -> str:
     if shown.warnings:
         return "<br>".join(f"{badge('warning')} {escape(text)}" for text in shown.warnings)
     members = np.count_nonzero(shown.events["family"] >= 0)
-    faults = f"{members:,} events repeat a few faults" if members else "The faults are varied"
+    faults = (
+        f"{members:,} of the events repeat a few faults" if members else "The faults are varied"
+    )
     radius = shown.confidence(0.95).tensor_radius
-    return f"{badge('no warnings')} {faults}, and fix the tensor to within {radius:.0f}°."
+    return f"{badge('no warnings')} The tensor is known to within {radius:.0f}°. {faults}."
 
 
 def _facts(
