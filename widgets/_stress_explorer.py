@@ -1,6 +1,7 @@
 """Choose events on a map and along a window, and see their stress."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -234,12 +235,18 @@ def _quick_report(events: pd.DataFrame, method: str, linear: bool, most: int) ->
 
 def _full_report(events: pd.DataFrame, linear: bool) -> Report:
     """Errors go into the report, so that the answer for other events is not left on show."""
-    bayes = exact = None
-    try:
-        bayes, exact = sk.invert_bayes(events, seed=0), sk.invert(events)
-        for level in LEVELS:
-            exact.confidence(level)  # traced here, where it can be interrupted
-        least_squares = sk.invert_linear(events, **_LINEAR_OPTIONS) if linear else None
-        return Report(events, bayes, exact, least_squares)
-    except Exception as error:
-        return Report(events, bayes, exact, problem=error_text(error))
+    problems = []
+
+    def attempt(invert: Callable[..., Any], **options: Any) -> Any:
+        """One method's failure does not cost the others their answers."""
+        try:
+            result = invert(events, **options)
+            for level in LEVELS:
+                result.confidence(level)  # traced here, where it can be interrupted
+            return result
+        except Exception as error:
+            problems.append(error_text(error))
+
+    bayes, exact = attempt(sk.invert_bayes, seed=0), attempt(sk.invert)
+    least_squares = attempt(sk.invert_linear, **_LINEAR_OPTIONS) if linear else None
+    return Report(events, bayes, exact, least_squares, problem="; ".join(dict.fromkeys(problems)))

@@ -105,6 +105,13 @@ def test_an_error_shows_and_leaves_no_old_result(explorer, monkeypatch):
     assert explorer.result is None
 
 
+def test_a_column_that_only_the_likelihood_refuses_leaves_the_published_result():
+    explorer = StressExplorer(sk.simulate_mechanisms(NORTH, 20, seed=0).assign(uncertainty="high"))
+    assert "uncertainty is" in shown(explorer)
+    assert explorer.bayes_result is None
+    assert explorer.result.stress.angle_to(NORTH) < 1
+
+
 def test_warnings_are_shown():
     explorer = StressExplorer(sk.simulate_mechanisms(NORTH, 60, outliers=1.0, seed=0))
     assert "One tensor fits badly" in shown(explorer)
