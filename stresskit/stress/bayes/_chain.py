@@ -240,5 +240,6 @@ def _compile_sweep(checksum: int) -> Callable[..., int]:
     return sweep
 
 
-_SOURCES = Path(__file__).parent.glob("*.py")
-sweep = _compile_sweep(sum(zlib.crc32(path.read_bytes()) for path in _SOURCES))
+_KERNELS = "_background", "_chain", "_family", "_mixture", "_readiness", "_tensors"
+CHECKSUM = sum(zlib.crc32(Path(__file__).with_stem(name).read_bytes()) for name in _KERNELS)
+sweep = _compile_sweep(CHECKSUM)

@@ -1,7 +1,8 @@
 """The stress of a catalogue, with an uncertainty that allows for noise, outliers and families."""
 
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -83,16 +84,35 @@ def rough_stress(catalog: pd.DataFrame) -> StressTensor:
     return mean_stress(_draw(catalog, independent=False, seed=0, brief=True)[2].points)
 
 
+class Observed(NamedTuple):
+    """The `rows` of a catalogue that have enough weight to be used, as `sample` takes them."""
+
+    rows: Indices
+    frames: Floats
+    trusted: Floats
+    stated: Floats
+    typical_noise: float
+
+    @classmethod
+    def of(cls, catalog: pd.DataFrame) -> "Observed":
+        faults = Faults.of(catalog)
+        faults.require(1, "an inversion")
+        weights = faults.weights / faults.weights.max()
+        rows = np.flatnonzero(weights >= _LEAST_WEIGHT * np.average(weights, weights=weights))
+        trusted = np.average(weights[rows], weights=weights[rows]) / weights[rows]
+        stated, typical = _stated_variances(catalog.iloc[rows])
+        return cls(rows, faults.frames[rows], trusted, stated, math.radians(typical) / math.sqrt(3))
+
+    @property
+    def variances(self) -> Floats:
+        """Beside a typical event's, if stated uncertainties are half believed."""
+        return self.trusted * (1 + self.stated) / 2
+
+
 def _draw(catalog: pd.DataFrame, **options: Any) -> tuple[Indices, Floats, Draws]:
-    """The rows that have enough weight to be used, their frames, and the posterior."""
-    faults = Faults.of(catalog)
-    faults.require(1, "an inversion")
-    weights = faults.weights / faults.weights.max()
-    used = np.flatnonzero(weights >= _LEAST_WEIGHT * np.average(weights, weights=weights))
-    trusted = np.average(weights[used], weights=weights[used]) / weights[used]
-    stated, typical = _stated_variances(catalog.iloc[used])
-    frames, about_one_axis = faults.frames[used], float(np.radians(typical) / np.sqrt(3))
-    return used, frames, sample(frames, trusted, stated, about_one_axis, **options)
+    """The rows that are used, their frames, and the posterior."""
+    seen = Observed.of(catalog)
+    return seen.rows, seen.frames, sample(*seen[1:], **options)
 
 
 def _stated_variances(catalog: pd.DataFrame) -> tuple[Floats, float]:

@@ -71,7 +71,7 @@ def sample(
     stride, full = max(_EVENT_SWEEPS_A_STAGE // count, 1), np.full(length, count)
     stages = [(warm_up[part], slice(0)) for part in blocks(len(warm_up), stride)]
     stages += [(full[part], part) for part in blocks(length, stride)]
-    for_families, for_blocks = _planes(frames, trusted, stated)
+    for_families, for_blocks = plane_arrays(frames, trusted, stated)
     seeds, most = _seeds(parent.permutation(frames)), 0 if independent else MOST_FAMILIES
     shared = seeds, readiness_table(), typical_noise, bool(stated.std() > 0), most
 
@@ -165,7 +165,8 @@ def _by_size(labels: Indices) -> Indices:
     return np.append(np.where(sizes > 1, ranks, -1), -1)[labels]
 
 
-def _planes(frames: Floats, trusted: Floats, stated: Floats) -> tuple[Singles, Singles]:
+def plane_arrays(frames: Floats, trusted: Floats, stated: Floats) -> tuple[Singles, Singles]:
+    """The `frames` and the `planes` of `Events`."""
     # Both planes get the same shake, and the user's seed has no part in it.
     shakes = np.random.default_rng(0).normal(0, np.degrees(JITTER), (len(frames), 1, 3))
     shaken = quaternions.multiply(quaternions.from_turn(shakes), frames).reshape(-1, 4)
