@@ -21,11 +21,30 @@ _RANK_LIMITS = (0.10, 0.01)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CumulativeMisfit(Displayed):
-    """The result of `cumulative_misfit`.
+    """The result of `cumulative_misfit`: one curve for each reference tensor.
 
-    `misfits` has the catalogue's rows, and `curves` the running sums in order, by event number from
-    1; both have a column for each of `references`. `positions` gives each event number's place,
-    and `order` its row number in `catalog`.
+    Attributes
+    ----------
+    references : dict
+        The reference tensors, by name.
+    misfits : DataFrame
+        Degrees, with the catalogue's rows and a column for each reference.
+    curves : DataFrame
+        The running sums of those misfits in order, indexed by event number from 1.
+    positions : Series
+        The place of each event number along the line.
+    order : ndarray
+        The row number in `catalog` of each event number.
+    catalog : DataFrame
+        The input.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> stress = StressTensor(sigma1=(356, 1), sigma3=(86, 18), R=0.6)
+    >>> curves = cumulative_misfit(sk.datasets.western_washington(), stress, "depth_km")
+    >>> curves.test([35])["rank"].tolist()  # the crust differs strongly from the slab below it
+    [2]
     """
 
     references: dict[Any, StressTensor]
@@ -36,12 +55,23 @@ class CumulativeMisfit(Displayed):
     catalog: pd.DataFrame
 
     def test(self, boundaries: Any) -> pd.DataFrame:
-        """The paper's test across each of the given positions, for each reference tensor.
+        """Test whether the slope changes at given places, as Lu & Wyss (1996) did.
 
         It is a z test when both neighbouring segments have over 30 events, and otherwise a t test.
-        `rank` is 2 for a strong boundary (99%), 1 for a weak one (90%), and 0 for none. The p
-        values hold for boundaries chosen in advance: at one that was picked from these curves they
-        are far too small. `segment` has a test that allows for the search.
+        The p values hold for boundaries chosen in advance: at one that was picked from these curves
+        they are far too small. `segment` has a test that allows for the search.
+
+        Parameters
+        ----------
+        boundaries : float, time or list of them
+            The places to test, in the unit of `positions`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each reference and boundary, with the mean misfit on either side in degrees,
+            the ``p_value``, and a ``rank``: 2 for a strong boundary (99%), 1 for a weak one (90%),
+            and 0 for none.
         """
         line = Ordering(self.order, self.positions)
         positions = line.positions(boundaries)
@@ -70,10 +100,33 @@ def cumulative_misfit(
     *,
     method: str = "exact",
 ) -> CumulativeMisfit:
-    """The running sum of misfits to one or more tensors; its slope changes where the stress does.
+    """Sum the misfits along a line of events, to see where the stress changes (Lu & Wyss 1996).
 
-    `along` is a column or a profile. `references` are named by their keys, or numbered from 0.
-    As in the paper, events count alike; those of weight 0 are left out.
+    The slope of the running sum changes where the stress does.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees. As in the paper,
+        events count alike, except that those of ``weight`` 0 are left out.
+    references : StressTensor, or a list or dict of them
+        The tensors to measure misfits from. They are named by their keys, or numbered from 0.
+    along : str or Profile
+        The column, or the line on the map, that orders the events.
+    method : {"exact", "approximate", "slip"}
+        How an event's misfit is measured; see `misfit`.
+
+    Returns
+    -------
+    CumulativeMisfit
+        The curves, with a test for a change of slope.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> stress = StressTensor(sigma1=(356, 1), sigma3=(86, 18), R=0.6)
+    >>> cumulative_misfit(sk.datasets.western_washington(), stress, "latitude").curves.shape
+    (191, 1)
     """
     if isinstance(references, Mapping | pd.Series):
         named = dict(references)

@@ -21,8 +21,15 @@ def map_positions(catalog: pd.DataFrame) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Profile:
-    """A line through (longitude, latitude) vertices, joined by great circles.
+    """A line on the map along which to order events, such as an arc or a fault.
 
+    Parameters
+    ----------
+    vertices : list of (float, float)
+        Two or more points, each (longitude, latitude) in degrees. Great circles join them.
+
+    Examples
+    --------
     >>> round(Profile([(179, 0), (-179, 0)]).length_km)
     223
     """
@@ -54,10 +61,18 @@ class Profile:
         return float(self._legs()[3].sum())
 
     def locate(self, catalog: pd.DataFrame) -> pd.DataFrame:
-        """For each event, the nearest point of the line.
+        """Find the point of the line nearest to each event. The end legs go on past their vertices.
 
-        `distance_km` is from the first vertex, `offset_km` is positive to the right of the line,
-        and `azimuth` is the line's direction there. The end legs go on beyond their vertices.
+        Parameters
+        ----------
+        catalog : DataFrame
+            Events, with columns ``longitude`` and ``latitude`` in degrees.
+
+        Returns
+        -------
+        DataFrame
+            ``distance_km`` from the first vertex, ``offset_km``, which is positive to the right of
+            the line, and the line's ``azimuth`` there in degrees.
         """
         points = Axis(*map_positions(catalog)).vector
         starts, headings, arcs, lengths = self._legs()
@@ -85,7 +100,18 @@ class Profile:
         return pd.DataFrame(located, catalog.index)
 
     def distance(self, catalog: pd.DataFrame) -> Floats:
-        """Each event's distance along the line, in km."""
+        """Find how far along the line each event lies.
+
+        Parameters
+        ----------
+        catalog : DataFrame
+            Events, with columns ``longitude`` and ``latitude`` in degrees.
+
+        Returns
+        -------
+        ndarray
+            The distance from the first vertex, in km.
+        """
         return self.locate(catalog)["distance_km"].to_numpy()
 
     def _legs(self) -> tuple[Floats, Floats, Floats, Floats]:

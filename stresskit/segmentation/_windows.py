@@ -26,11 +26,34 @@ _MOST_MEMBERS = 1_000_000  # events of all the windows that are polished in one 
 def moving_window(
     catalog: pd.DataFrame, size: int | Iterable[int], along: Along, *, step: float = DEFAULT_STEP
 ) -> pd.DataFrame:
-    """Invert every run of `size` consecutive events. F peaks where a window straddles a boundary.
+    """Invert each run of neighbouring events, to see how the stress drifts.
 
-    Several sizes cost little more than one. A row has the window's `size`; its `first` and `last`
-    event numbers, from 1; its `start`, middle (`position`) and `end`; the tensor; and F as
-    `mean_misfit`. A window that would split a tie is widened, so `events` can exceed `size`.
+    The mean misfit F peaks where a window straddles a boundary.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees.
+    size : int or list of int
+        Events in each window, at least 5. Several sizes cost little more than one.
+    along : str or Profile
+        The column, or the line on the map, that orders the events.
+    step : float
+        Spacing of the search grid, from 1 to 30 degrees.
+
+    Returns
+    -------
+    DataFrame
+        A row for each window: its ``size``; its ``first`` and ``last`` event numbers, from 1; its
+        ``start``, middle (``position``) and ``end``; the tensor; and F as ``mean_misfit``, in
+        degrees. A window that would split a tie is widened, so ``events`` can exceed ``size``.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> slab = sk.datasets.western_washington().query("region == 'slab'")
+    >>> moving_window(slab, size=40, along="longitude")["last"].tolist()
+    [40, 41, 42]
     """
     faults = Faults.of(catalog)
     line = ordering(catalog, along).among(faults.weights > 0)
@@ -63,9 +86,34 @@ def random_subsets(
     step: float = DEFAULT_STEP,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Invert `repeats` random subsets of each size, a row each: F against N (Lu et al. 1997).
+    """Invert random subsets, to see how F depends on the number of events (Lu et al. 1997).
 
-    F falls with the number of events even when nothing is gained, and this shows by how much.
+    Fewer events give a lower mean misfit F even when nothing is gained. This shows by how much.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees.
+    size : int or list of int
+        Events in each subset, at least 5.
+    repeats : int
+        The number of subsets of each size.
+    step : float
+        Spacing of the search grid, from 1 to 30 degrees.
+    seed : int, optional
+        Fixes the draws.
+
+    Returns
+    -------
+    DataFrame
+        A row for each subset: its number of ``events``, its tensor, and F as ``mean_misfit``.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> table = random_subsets(sk.datasets.western_washington(), [6, 40], repeats=3, seed=0)
+    >>> table.groupby("events").mean_misfit.mean().is_monotonic_increasing
+    True
     """
     faults = Faults.of(catalog)
     lengths = np.repeat(_sizes(size, faults), check_repeats("repeats", repeats, 1))
@@ -75,11 +123,29 @@ def random_subsets(
 
 
 def tectonic_misfit(table: pd.DataFrame, *, min_events: int = 16) -> pd.DataFrame:
-    """Split F into `f_min`, from errors in the mechanisms, and `f_tect`, from varying stress.
+    """Split the mean misfit F into a part from errors and a part from varying stress.
 
-    `table` has the columns `events` and `mean_misfit`, as those of windows and segments do. F_min
-    is the least F of its rows with at least `min_events` (Lu et al. 1997, equation 1). The least of
-    many small subsets is low by chance too, so F_tect is an upper estimate.
+    The part from errors in the mechanisms, F_min, is the least F of any row with enough events (Lu
+    et al. 1997, equation 1). The least of many small subsets is low by chance too, so the rest,
+    F_tect, is an upper estimate.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Inversions with columns ``events`` and ``mean_misfit``, such as windows or segments.
+    min_events : int
+        Rows with fewer events cannot set F_min.
+
+    Returns
+    -------
+    DataFrame
+        The table, with ``f_min`` and ``f_tect`` in degrees.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"events": [10, 20, 40], "mean_misfit": [2.0, 3.0, 7.0]})
+    >>> tectonic_misfit(table).f_tect.tolist()
+    [0.0, 0.0, 4.0]
     """
     misfits = numeric_column(table, "mean_misfit", 0)
     large = numeric_column(table, "events") >= check_count("min_events", min_events)

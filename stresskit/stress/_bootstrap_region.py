@@ -14,11 +14,29 @@ from ._tensor import AXIS_NAMES, StressTensor, simpson_index
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BootstrapRegion(Displayed):
-    """Limits that each hold `level` of the resamples.
+    """How far the tensors of resampled catalogues scatter about the best one.
 
-    As in a `ConfidenceRegion`, `radius` gives by axis name the degrees from the best axis, and `R`
-    is a range. So are `a_phi` and `shmax`, which is continuous with its best value and may leave
-    0–180°.
+    Each limit holds its share of the resamples by itself, not jointly with the others.
+
+    Attributes
+    ----------
+    level : float
+        The share of the resamples that each limit holds, such as 0.95.
+    resamples : int
+        The number of resamples.
+    radius : dict
+        For "sigma1", "sigma2" and "sigma3", the limit in degrees from the best axis.
+    R, a_phi : (float, float)
+        The ranges of R and of Simpson's Aφ.
+    shmax : (float, float)
+        The range of SHmax in degrees. It is continuous with the best value, so it may leave 0–180°.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.simulate_mechanisms(StressTensor((0, 0), (90, 0), 0.5), 60, noise=10, seed=0)
+    >>> sk.invert_linear(events, bootstrap=100, seed=0).confidence(0.95).radius["sigma1"] < 20
+    True
     """
 
     level: float

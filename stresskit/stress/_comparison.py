@@ -7,11 +7,29 @@ from .._display import Displayed
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Displayed):
-    """Two inversions side by side.
+    """Whether two inversions found different stresses, as a result's ``compare`` reports it.
 
-    `p_value` is the chance of so large a difference if both sets of events felt one stress, and
-    `different` says whether it is significant at `level`. `regions_overlap` is the test of Lu et
-    al. (1997): it is false if the confidence regions of σ1, or those of σ3, have nothing in common.
+    Attributes
+    ----------
+    angle : float
+        The least rotation between the two best tensors, in degrees.
+    p_value : float
+        The chance of so large a difference if both sets of events felt one stress.
+    different : bool
+        Whether the difference is significant at `level`.
+    regions_overlap : bool
+        The test of Lu et al. (1997). It is false if the confidence regions of σ1, or those of σ3,
+        have nothing in common.
+    level : float
+        The confidence level, such as 0.95.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> stresses = [sk.StressTensor((azimuth, 0), (0, 90), 0.5) for azimuth in (0, 60)]
+    >>> a, b = (sk.invert(sk.simulate_mechanisms(s, 30, noise=10, seed=0)) for s in stresses)
+    >>> a.compare(b, permutations=99, seed=0).different
+    True
     """
 
     angle: float

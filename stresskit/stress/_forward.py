@@ -21,10 +21,23 @@ def shear_vectors(stress: StressTensor, normal: Floats) -> Floats:
 
 
 def resolved_shear(catalog: pd.DataFrame, stress: StressTensor) -> pd.DataFrame:
-    """The shear on each event's given plane: its `rake`, and its size `shear`, from 0 to 1.
+    """Predict which way a stress would make each plane slip, and how hard it pushes.
 
-    A plane with no shear has a rake of NaN.
+    Parameters
+    ----------
+    catalog : DataFrame
+        Planes, with columns ``strike``, ``dip`` and ``rake`` in degrees. The rake has no effect.
+    stress : StressTensor
+        The stress that acts on them.
 
+    Returns
+    -------
+    DataFrame
+        For each plane, the ``rake`` of the shear in degrees, and its size ``shear``, from 0 to 1,
+        as a share of the greatest shear. A plane with no shear has a rake of NaN.
+
+    Examples
+    --------
     >>> plane = pd.DataFrame({"strike": [90], "dip": [45], "rake": [0]})
     >>> resolved_shear(plane, StressTensor((0, 0), (0, 90), R=0.5)).round(6)
        rake  shear
@@ -40,10 +53,27 @@ def resolved_shear(catalog: pd.DataFrame, stress: StressTensor) -> pd.DataFrame:
 
 
 def possible_sigma1(plane: tuple[float, float, float], R: float, *, step: float = 3.0) -> Axis:
-    """McKenzie's (1969) region: where σ1 can lie, at this R, for a fault to slip as it did.
+    """Find where σ1 can lie for one fault to have slipped as it did (McKenzie 1969).
 
-    `plane` is the fault's (strike, dip, rake). The answer is the directions, `step` degrees apart,
-    about which some twist of σ3 gives the fault zero misfit.
+    Parameters
+    ----------
+    plane : (float, float, float)
+        The fault's strike, dip and rake, in degrees.
+    R : float
+        The stress ratio, from 0 to 1.
+    step : float
+        Spacing of the directions that are tried, from 0.5 to 30 degrees.
+
+    Returns
+    -------
+    Axis
+        The directions of σ1 about which some twist of σ3 gives the fault zero misfit.
+
+    Examples
+    --------
+    >>> allowed = possible_sigma1((0, 45, 90), R=0.5)
+    >>> bool(allowed.angle_to((90, 0)).max() > 45)  # σ1 can lie far from the P axis
+    True
     """
     ratio = float(np.clip(check_number("R", R, 0, 1), *RATIO_LIMITS))
     grid = Grid.regular(check_number("step", step, 0.5, 30), (ratio,))
@@ -80,13 +110,43 @@ def simulate_mechanisms(
     fault_known: bool = False,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """A simulated catalogue of random planes that slip along the resolved shear.
+    """Simulate mechanisms from a known stress, to see how well a method recovers it.
 
-    The planes bear at least `min_shear` of the greatest shear. With a number of `families`, there
-    are only so many faults, each bent by about 10°; the column `true_family` says which one broke.
-    Each mechanism is then turned at random, by `noise` degrees root mean square, and a share
-    `outliers` is replaced by wholly random ones, marked in the column `outlier`. Unless
-    `fault_known`, either nodal plane may be the one given; `true_plane` says which slipped.
+    The faults are random planes that slip along the shear on them.
+
+    Parameters
+    ----------
+    stress : StressTensor
+        The true stress.
+    count : int
+        The number of events.
+    noise : float
+        Each mechanism is turned at random by this many degrees, root mean square.
+    outliers : float
+        The share of the events, from 0 to 1, that are replaced by wholly random mechanisms.
+    families : int, optional
+        Use only this many faults. Each event's plane is one of them, bent by about 10°.
+    min_shear : float
+        The faults bear at least this share of the greatest shear, from 0 to 0.99.
+    fault_known : bool
+        If true, the plane given is always the fault, and a column ``fault_known`` says so.
+        Otherwise either nodal plane may be the one given.
+    seed : int, optional
+        Fixes the random draws.
+
+    Returns
+    -------
+    DataFrame
+        ``strike``, ``dip`` and ``rake`` in degrees, and the truth about each event: ``true_plane``
+        ("given" or "auxiliary") slipped, ``outlier`` marks the random ones, and with `families`,
+        ``true_family`` says which fault broke.
+
+    Examples
+    --------
+    >>> stress = StressTensor(sigma1=(0, 0), sigma3=(90, 0), R=0.5)
+    >>> events = simulate_mechanisms(stress, 50, noise=10, outliers=0.1, seed=0)
+    >>> len(events), int(events.outlier.sum())
+    (50, 5)
     """
     # R = 0 and 1 are taken just inside, as the misfit takes them.
     stress = replace(check_stress(stress), R=float(np.clip(stress.R, *RATIO_LIMITS)))

@@ -21,10 +21,24 @@ RATIO_LIMITS = (0.001, 0.999)
 
 @dataclass(frozen=True, init=False, repr=False)
 class StressTensor(Displayed):
-    """Principal directions, each (azimuth, plunge), and R = (σ1 − σ2) / (σ1 − σ3).
+    """The part of a stress that fault slip can reveal: three directions and one ratio.
 
-    σ1 is the most compressive stress. `sigma3` is made orthogonal to `sigma1`.
+    Parameters
+    ----------
+    sigma1 : (float, float)
+        Azimuth and plunge of the most compressive stress, in degrees.
+    sigma3 : (float, float)
+        The same for the least compressive stress. It is made orthogonal to `sigma1`.
+    R : float
+        The ratio (σ1 − σ2) / (σ1 − σ3), from 0 to 1. Some programs print Φ = 1 − R instead.
 
+    Attributes
+    ----------
+    sigma1, sigma2, sigma3 : Axis
+        The principal directions, each with an ``azimuth`` and a downward ``plunge``.
+
+    Examples
+    --------
     >>> stress = StressTensor(sigma1=(356, 1), sigma3=(86, 18), R=0.6)
     >>> round(stress.sigma2.azimuth), round(stress.sigma2.plunge), stress.regime
     (263, 72, 'strike-slip')
@@ -48,7 +62,18 @@ class StressTensor(Displayed):
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> Self:
-        """From a symmetric 3 × 3 tensor in north, east, down, with tension positive."""
+        """Take the directions and the ratio from a full stress tensor.
+
+        Parameters
+        ----------
+        matrix : array of shape (3, 3)
+            A symmetric tensor in north, east, down, with tension positive, in any unit.
+
+        Returns
+        -------
+        StressTensor
+            The tensor without its size and its pressure.
+        """
         tensor = finite_array("matrix", matrix)
         if tensor.shape != (3, 3) or np.abs(tensor - tensor.T).max() > 1e-6 * np.abs(tensor).max():
             raise ValueError(f"matrix must be symmetric and 3 × 3, not {tensor.tolist()}")
@@ -76,7 +101,7 @@ class StressTensor(Displayed):
 
     @property
     def regime(self) -> str:
-        """ "normal", "strike-slip" or "thrust", as σ1, σ2 or σ3 is the steepest axis."""
+        """One of "normal", "strike-slip" and "thrust", as σ1, σ2 or σ3 is the steepest axis."""
         return REGIMES[self._steepest]
 
     @property
@@ -100,7 +125,18 @@ class StressTensor(Displayed):
         return int(np.argmax(np.abs(self.axes[:, 2])))
 
     def angle_to(self, other: "StressTensor") -> float:
-        """The least rotation, 0–120°, that brings the axes onto those of `other`."""
+        """Measure how differently two tensors are oriented. R plays no part.
+
+        Parameters
+        ----------
+        other : StressTensor
+            The tensor to compare with.
+
+        Returns
+        -------
+        float
+            The least rotation, 0–120°, that brings the axes onto those of `other`.
+        """
         return float(frame_angle(self.axes, other.axes))
 
     def __repr__(self) -> str:

@@ -30,26 +30,34 @@ def invert_linear(
     seed: int | None = None,
     executor: Executor | None = None,
 ) -> LinearInversion:
-    """The stress whose shear best matches the slip of a catalogue, in least squares.
+    """Find the stress whose shear best matches the slip of a catalogue, by least squares.
 
     Parameters
     ----------
-    catalog
-        ``strike``, ``dip``, ``rake``, and optionally ``weight`` and ``fault_known``.
-    plane
-        The fault of an event whose fault is not known. ``"unstable"``: the nodal plane nearer to
-        failure, chosen anew until it settles (Vavryčuk 2014). ``"given"``: the catalogue's
-        (Michael 1984). ``"random"``: both, at half weight, and either in a resample (Michael 1987).
-    friction
-        Its coefficient. By default, the value from 0.2 to 1 that makes the faults least stable.
-    variable_shear
+    catalog : DataFrame
+        At least five mechanisms of varied orientation, with columns ``strike``, ``dip`` and
+        ``rake`` in degrees. The columns ``weight`` and ``fault_known`` are used if present.
+    plane : {"unstable", "given", "random"}
+        Which nodal plane is the fault, where that is not known. "unstable" takes the one nearer to
+        failure, and chooses anew until the choice settles (Vavryčuk 2014). "given" takes the
+        catalogue's (Michael 1984). "random" takes both at half weight, and either one in a resample
+        (Michael 1987).
+    friction : float, optional
+        The coefficient of friction, from 0 to 2. By default it is the value from 0.2 to 1 that
+        makes the faults least stable.
+    variable_shear : bool
         Let the size of the shear differ between faults (Beaucé et al. 2022).
-    bootstrap
+    bootstrap : int
         The number of resamples. Each chooses its own planes and friction.
-    seed
-        Fixes the resamples; the best tensor does not depend on it.
-    executor
-        A ``concurrent.futures`` executor or a Dask client for the resamples.
+    seed : int, optional
+        Fixes the resamples. The best tensor does not depend on it.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client to run the resamples.
+
+    Returns
+    -------
+    LinearInversion
+        The best tensor, the friction, and each event's fault and misfit.
 
     Examples
     --------

@@ -14,22 +14,30 @@ from .._tensor import StressTensor
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LinearInversion(Displayed):
-    """The result of `invert_linear`.
+    """The result of `invert_linear`: the best tensor, and the faults that it implies.
 
     Attributes
     ----------
-    stress
-        The best tensor. Its ``a_phi`` is Simpson's (1997) Aφ.
-    friction
+    stress : StressTensor
+        The best tensor. Its ``a_phi`` is Simpson's (1997) Aφ, and its `regime` and `shmax` are also
+        attributes of the result.
+    friction : float
         The coefficient that was given, or else the one that makes the faults least stable.
-    events
+    events : DataFrame
         The catalogue, with the ``plane`` taken as each event's fault ("given" or "auxiliary"), its
-        ``fault_strike``, ``fault_dip`` and ``fault_rake``, its ``instability`` from 0 to 1, and
-        the ``misfit`` in degrees between its slip and the shear on it.
-    bootstrap
-        The axes and R of each resample, or None.
-    catalog, settings
+        ``fault_strike``, ``fault_dip`` and ``fault_rake``, its ``instability`` from 0 to 1, and the
+        ``misfit`` in degrees between its slip and the shear on it.
+    bootstrap : DataFrame or None
+        The axes and R of each resample, if there were any.
+    catalog, settings : DataFrame, dict
         The input. ``invert_linear(catalog, **settings)`` repeats the inversion.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert_linear(sk.datasets.western_washington(), friction=0.6)
+    >>> result.friction, bool(result.events.instability.between(0, 1).all())
+    (0.6, True)
     """
 
     stress: StressTensor
@@ -53,7 +61,18 @@ class LinearInversion(Displayed):
         return self.stress.shmax
 
     def confidence(self, level: float = 0.95) -> BootstrapRegion:
-        """The limits that hold `level` of the resamples."""
+        """Find how far the resamples scatter, in an inversion that was given ``bootstrap=``.
+
+        Parameters
+        ----------
+        level : float
+            The share of the resamples to hold, between 0 and 1.
+
+        Returns
+        -------
+        BootstrapRegion
+            A radius about each axis, and the ranges of R, Aφ and SHmax.
+        """
         return bootstrap_region(self.bootstrap, self.stress, level)
 
     @property

@@ -28,12 +28,35 @@ _FEW_MODELS = 100  # a region with fewer is traced again on a finer grid
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConfidenceRegion(Displayed):
-    """Every model whose F is at most `misfit_limit`.
+    """The tensors that the events cannot reject, as `Inversion.confidence` finds them.
 
-    `sigma1`, `sigma2` and `sigma3` are the directions that each axis takes in it, as the centres
-    of cells `resolution` degrees wide. By axis name, `share` is their part of the hemisphere and
-    `radius` their greatest angle from the best axis. `R` is the range of R, `regimes` those that
-    occur, and `overlap` says whether σ1 and σ3 have a direction in common.
+    Attributes
+    ----------
+    level : float
+        The confidence level, such as 0.95.
+    misfit_limit : float
+        The region holds every tensor whose mean misfit F is at most this, in degrees.
+    sigma1, sigma2, sigma3 : Axis
+        The directions that each axis takes in the region, as the centres of cells.
+    R : (float, float)
+        The range of R.
+    share : dict
+        For "sigma1", "sigma2" and "sigma3", the part of the hemisphere that the axis covers.
+    radius : dict
+        For the same names, the greatest angle from the best axis, in degrees.
+    regimes : tuple of str
+        The regimes that occur in the region.
+    overlap : bool
+        Whether σ1 and σ3 have a direction in common.
+    resolution : float
+        The width of the cells, in degrees.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert(sk.datasets.western_washington().query("region == 'puget_sound'"))
+    >>> result.confidence(0.95).contains(StressTensor((90, 0), (0, 0), R=0.5))
+    False
     """
 
     level: float
@@ -51,7 +74,18 @@ class ConfidenceRegion(Displayed):
     _method: str = field(repr=False)
 
     def contains(self, stress: StressTensor) -> bool:
-        """Whether a tensor lies in the region, from its own F rather than from the grid."""
+        """Test whether a tensor lies in the region, from its own F rather than from the grid.
+
+        Parameters
+        ----------
+        stress : StressTensor
+            The tensor to test, such as a published one.
+
+        Returns
+        -------
+        bool
+            True if its F is at most `misfit_limit`.
+        """
         misfits = plane_misfits(self._faults, check_stress(stress), self._method).min(axis=1)
         return bool(np.average(misfits, weights=self._faults.weights) <= self.misfit_limit)
 

@@ -29,12 +29,28 @@ from ._search import DEFAULT_STEP, Search, search_settings
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Inversion(Displayed):
-    """The result of `invert`.
+    """The result of `invert`: the best tensor, and how well it explains the events.
 
-    `mean_misfit` is F, the weighted mean misfit in degrees at `stress`. `events` is the catalogue
-    with each event's `misfit`, its chosen `plane` ("given" or "auxiliary") and that plane's
-    `fault_strike`, `fault_dip` and `fault_rake`. `bootstrap` has a row for each resample, or is
-    None. ``invert(catalog, **settings)`` gives the result again.
+    Attributes
+    ----------
+    stress : StressTensor
+        The best tensor. Its `regime` and `shmax` are also attributes of the result.
+    mean_misfit : float
+        F, the weighted mean misfit at `stress`, in degrees.
+    events : DataFrame
+        The catalogue, with each event's ``misfit`` in degrees, its chosen ``plane`` ("given" or
+        "auxiliary"), and that plane's ``fault_strike``, ``fault_dip`` and ``fault_rake``.
+    bootstrap : DataFrame or None
+        The axes, R and F of each resample, if there were any.
+    catalog, settings : DataFrame, dict
+        The input. ``invert(catalog, **settings)`` gives the result again.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert(sk.datasets.western_washington().query("region == 'puget_sound'"))
+    >>> round(float(result.events.misfit.mean()), 1), result.bootstrap
+    (7.4, None)
     """
 
     stress: StressTensor
@@ -68,7 +84,18 @@ class Inversion(Displayed):
         return self._search.ratio_profile.copy()
 
     def confidence(self, level: float = 0.95) -> ConfidenceRegion:
-        """The models that fit too nearly as well as the best to be rejected at `level`."""
+        """Find the tensors that fit so nearly as well as the best that they cannot be rejected.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        ConfidenceRegion
+            The directions and the values of R that those tensors take.
+        """
         level = check_level("level", level)
         if level not in self._regions:
             region = confidence_region(self._search, self.stress, self.mean_misfit, level)
@@ -76,7 +103,18 @@ class Inversion(Displayed):
         return self._regions[level]
 
     def bootstrap_confidence(self, level: float = 0.95) -> BootstrapRegion:
-        """The limits that hold `level` of the resamples: a second opinion on `confidence`."""
+        """Get a second opinion on `confidence`, from an inversion that was given ``bootstrap=``.
+
+        Parameters
+        ----------
+        level : float
+            The share of the resamples to hold, between 0 and 1.
+
+        Returns
+        -------
+        BootstrapRegion
+            A radius about each axis, and the ranges of R, Aφ and SHmax.
+        """
         return bootstrap_region(self.bootstrap, self.stress, level)
 
     def compare(
@@ -90,8 +128,26 @@ class Inversion(Displayed):
     ) -> Comparison:
         """Test whether another inversion, of other events, found a different stress.
 
-        The sets must have been chosen without looking at the mechanisms; `segment` and
-        `partition` have tests that allow for a search.
+        The sets must have been chosen without looking at the mechanisms. `segment` and `partition`
+        have tests that allow for a search.
+
+        Parameters
+        ----------
+        other : Inversion
+            The result for the other events. The two sets must share none.
+        level : float
+            The confidence level: 0.95 gives a test at 5%.
+        permutations : int
+            How many times the pooled events are dealt out at random.
+        seed : int, optional
+            Fixes the permutations.
+        executor : Executor, optional
+            A ``concurrent.futures`` executor or a Dask client to run them.
+
+        Returns
+        -------
+        Comparison
+            The angle between the tensors, and the p value of their difference.
         """
         if not isinstance(other, Inversion):
             raise ValueError(f"other must be a result of invert, not {type(other).__name__}")
@@ -155,15 +211,44 @@ def invert(
     seed: int | None = None,
     executor: Executor | None = None,
 ) -> Inversion:
-    """Find the tensor of least mean misfit (Gephart & Forsyth 1984), with no starting guess.
+    """Find the stress that best explains a set of mechanisms (Gephart & Forsyth 1984).
 
-    `method` and `plane` are those of `misfit`; the columns `weight` and `fault_known` are used if
-    present. The grid has σ1 every `step` degrees, σ3 turned about it by `twist_step` (by default
-    the same) and the values `R` (by default 0 to 1 by 0.1). ``cone=((azimuth, plunge), radius)``
-    confines σ1. `polish` then descends from the best models to the minimum between them, within
-    the cone and the range of `R`. `bootstrap` is a number of resamples, drawn with `seed` and run
-    here or by `executor`.
+    A grid of tensors is searched for the least mean misfit, so no starting guess is needed.
 
+    Parameters
+    ----------
+    catalog : DataFrame
+        At least five mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees. The
+        columns ``weight`` and ``fault_known`` are used if present.
+    method : {"exact", "approximate", "slip"}
+        How an event's misfit is measured; see `misfit`.
+    plane : {"best", "given", "auxiliary"}
+        Which nodal plane is the fault: the one that fits better, the one given, or the other.
+    step : float
+        Spacing of the directions of σ1 in the grid, from 1 to 30 degrees.
+    twist_step : float, optional
+        Spacing of the turns of σ3 about σ1, from 1 to 30 degrees. By default it is `step`.
+    R : array_like, optional
+        The values of R in the grid, at most 101. By default they run from 0 to 1 in steps of 0.1.
+    cone : ((float, float), float), optional
+        ``((azimuth, plunge), radius)`` in degrees confines σ1 to that cone.
+    polish : bool
+        Descend from the best tensors of the grid to the minimum between them, staying within the
+        cone and the range of `R`.
+    bootstrap : int
+        The number of resampled catalogues to invert as well.
+    seed : int, optional
+        Fixes the resamples.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client to run the resamples.
+
+    Returns
+    -------
+    Inversion
+        The best tensor, each event's misfit, the confidence region and a verdict.
+
+    Examples
+    --------
     >>> import stresskit as sk
     >>> events = sk.datasets.western_washington().query("region == 'puget_sound'")
     >>> result = sk.invert(events)
@@ -190,7 +275,27 @@ def invert(
 
 
 def inversion_table(inversions: Mapping[Any, Inversion] | Sequence[Inversion]) -> pd.DataFrame:
-    """A row for each inversion, like the papers' tables, under the keys of a mapping."""
+    """Gather several results of `invert` into one table, like those in the papers.
+
+    Parameters
+    ----------
+    inversions : dict or list of Inversion
+        The results. A dictionary's keys label the rows.
+
+    Returns
+    -------
+    DataFrame
+        A row for each: the number of ``events``, the azimuth and plunge of each axis, ``R``,
+        ``mean_misfit``, ``regime``, ``shmax`` and ``verdict``. Angles are in degrees.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> slab = sk.datasets.western_washington().query("region == 'slab'")
+    >>> inversion_table({"slab": sk.invert(slab)})[["events", "verdict"]]
+          events        verdict
+    slab      42  heterogeneous
+    """
     named = dict(inversions if isinstance(inversions, Mapping) else enumerate(inversions))
     results = list(named.values())
     axes = np.reshape([result.stress.axes for result in results], (-1, 3, 3))

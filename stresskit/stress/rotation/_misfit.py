@@ -19,13 +19,30 @@ METHODS = ("exact", "approximate", "slip")
 def misfit(
     catalog: pd.DataFrame, stress: StressTensor, method: str = "exact", plane: str = "best"
 ) -> Floats:
-    """Each event's misfit in degrees (Gephart & Forsyth 1984), in the catalogue's order.
+    """Measure how badly each mechanism disagrees with a stress (Gephart & Forsyth 1984).
 
-    It is the least rotation of the mechanism after which it slips along the resolved shear: about
-    any axis (`method` "exact"), about its normal, slip or null axis ("approximate"), or about its
-    normal ("slip"). `plane` "best" takes the nodal plane that fits better, except in rows where
-    `fault_known` is true; "given" and "auxiliary" take that plane in every row.
+    The misfit is the least rotation of the mechanism after which it slips along the shear.
 
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees.
+    stress : StressTensor
+        The stress to test them against.
+    method : {"exact", "approximate", "slip"}
+        "exact" may rotate about any axis, "approximate" about the fault's normal, slip or null
+        axis, and "slip" only about its normal.
+    plane : {"best", "given", "auxiliary"}
+        "best" takes the nodal plane that fits better, except in rows where ``fault_known`` is true.
+        "given" and "auxiliary" take that plane in every row.
+
+    Returns
+    -------
+    ndarray
+        Degrees, in the catalogue's order. A row with no mechanism and a weight of 0 gets NaN.
+
+    Examples
+    --------
     >>> thrust = pd.DataFrame({"strike": [90], "dip": [30], "rake": [70]})
     >>> stress = StressTensor(sigma1=(0, 0), sigma3=(0, 90), R=0.5)
     >>> misfit(thrust, stress, method="slip", plane="given").round(3).tolist()
