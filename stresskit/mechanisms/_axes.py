@@ -46,7 +46,20 @@ def compass(radians: Floats) -> Floats:
 
 
 class Axis(NamedTuple):
-    """A direction, or an array of them: degrees clockwise from north, and degrees downward."""
+    """A direction, such as a P axis or a principal stress, or an array of directions.
+
+    Parameters
+    ----------
+    azimuth : float or array
+        Degrees clockwise from north.
+    plunge : float or array
+        Degrees downward from the horizontal.
+
+    Examples
+    --------
+    >>> round(Axis(azimuth=10, plunge=0).angle_to((160, 0)))
+    30
+    """
 
     azimuth: Any
     plunge: Any
@@ -61,8 +74,20 @@ class Axis(NamedTuple):
 
     @classmethod
     def from_vector(cls, vector: ArrayLike) -> "Axis":
-        """The downward end of the line along each vector.
+        """Convert vectors to azimuth and plunge.
 
+        Parameters
+        ----------
+        vector : array of shape (..., 3)
+            North, east and down components, of any length but zero.
+
+        Returns
+        -------
+        Axis
+            The downward end of the line along each vector.
+
+        Examples
+        --------
         >>> Axis.from_vector([0, 1, -1])
         Axis(azimuth=270.0, plunge=45.0)
         """
@@ -70,7 +95,18 @@ class Axis(NamedTuple):
         return _direction(np.where(direction[..., 2:] < 0, -direction, direction))
 
     def angle_to(self, other: "Axis | tuple[Any, Any]") -> Any:
-        """Degrees between two lines, 0 to 90."""
+        """Measure the angle between two lines, whichever ends of them are given.
+
+        Parameters
+        ----------
+        other : Axis or (azimuth, plunge)
+            The other line or lines, in degrees.
+
+        Returns
+        -------
+        float or ndarray
+            Degrees, from 0 to 90.
+        """
         first, second = self.vector, Axis(*other).vector
         sine = np.linalg.norm(np.cross(first, second), axis=-1)
         return np.degrees(np.arctan2(sine, np.abs(np.sum(first * second, axis=-1))))
@@ -85,7 +121,24 @@ def _direction(vector: Floats) -> Axis:
 
 @dataclass(frozen=True, repr=False)
 class MeanDirection(Displayed):
-    """A mean of `count` unit vectors. `variance` is (count − resultant) / count."""
+    """The result of `spherical_mean` or `axial_mean`: a mean direction and the scatter about it.
+
+    Attributes
+    ----------
+    axis : Axis
+        The mean, in degrees.
+    resultant : float
+        The length of the sum of the unit vectors. It equals `count` if they are all alike.
+    variance : float
+        The spherical variance, (count − resultant) / count, from 0 to 1.
+    count : int
+        The number of directions.
+
+    Examples
+    --------
+    >>> round(spherical_mean([60, 300], [0, 0]).variance, 3)
+    0.5
+    """
 
     axis: Axis
     resultant: float
@@ -101,9 +154,24 @@ class MeanDirection(Displayed):
 
 
 def spherical_mean(azimuth: ArrayLike, plunge: ArrayLike) -> MeanDirection:
-    """Direction of the resultant of unit vectors (Ma 1988, equations 4.1–4.8).
+    """Average directions by adding their unit vectors (Ma 1988, equations 4.1–4.8).
 
-    Opposite vectors cancel; for P, T and stress axes, which have no sense, use `axial_mean`.
+    Opposite vectors cancel. For P, T and stress axes, which have no sense, use `axial_mean`.
+
+    Parameters
+    ----------
+    azimuth, plunge : array_like
+        Degrees clockwise from north, and degrees downward.
+
+    Returns
+    -------
+    MeanDirection
+        The direction of the sum, and the scatter about it.
+
+    Examples
+    --------
+    >>> round(spherical_mean([350, 30], [0, 0]).axis.azimuth)
+    10
     """
     vectors = _sample(azimuth, plunge)
     total = vectors.sum(axis=0)
@@ -114,10 +182,21 @@ def spherical_mean(azimuth: ArrayLike, plunge: ArrayLike) -> MeanDirection:
 
 
 def axial_mean(azimuth: ArrayLike, plunge: ArrayLike) -> MeanDirection:
-    """Mean of lines: the main eigenvector of their scatter matrix.
+    """Average lines that have no sense, such as P, T and stress axes.
 
-    The resultant and variance are those of the lines' ends that lie nearer to that mean.
+    Parameters
+    ----------
+    azimuth, plunge : array_like
+        Degrees clockwise from north, and degrees downward.
 
+    Returns
+    -------
+    MeanDirection
+        The main eigenvector of the lines' scatter matrix. The resultant and the variance are those
+        of the lines' ends that lie nearer to that mean.
+
+    Examples
+    --------
     >>> mean = axial_mean([10, 190], [5, 5]).axis
     >>> round(mean.azimuth) % 180, round(mean.plunge)
     (10, 0)

@@ -27,33 +27,36 @@ def fit_first_motions(
     min_picks: int = Search.min_picks,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """A catalogue of the double couples that fit each event's polarities.
+    """Find each event's focal mechanism from the polarities of its P waves.
 
     Parameters
     ----------
-    picks
-        A row a pick: ``event_id``, ``azimuth`` (source to station), ``takeoff`` (degrees from
-        straight down) and ``polarity`` (±1, U/D, C/D or +/−; blank is no reading). Optionally
-        ``weight``, and a pick's own ``takeoff_error`` and ``azimuth_error``. Columns with one value
-        for each event, such as its time and place, ride along.
-    step
-        Spacing of the grid of mechanisms, in degrees.
-    trials, takeoff_error, azimuth_error
-        The search is run `trials` times, with rays perturbed by these standard deviations.
-    wrong_fraction
-        The share of picks expected to be wrong. A mechanism is acceptable in a trial if it fits
-        worse than the best by no more than so many wrong picks could explain by chance.
-    min_picks
-        Events with fewer are flagged.
-    seed
+    picks : DataFrame
+        A row for each pick: ``event_id``, ``azimuth`` (degrees, from source to station),
+        ``takeoff`` (degrees from straight down) and ``polarity`` (±1, U/D, C/D or +/−; a blank is
+        no reading). A pick may also have a ``weight``, and its own ``takeoff_error`` and
+        ``azimuth_error``. Columns with one value for each event, such as its time, are kept.
+    step : float
+        Spacing of the grid of mechanisms, from 1 to 30 degrees.
+    trials : int
+        How many times the search is run, each time with the rays perturbed at random.
+    takeoff_error, azimuth_error : float
+        The standard deviations of those perturbations, in degrees.
+    wrong_fraction : float
+        The share of picks expected to be wrong, from 0 to 0.5. A mechanism is acceptable in a trial
+        if it fits worse than the best by no more than so many wrong picks could explain by chance.
+    min_picks : int
+        Events with fewer picks are flagged and not fitted.
+    seed : int, optional
         Fixes the trials. An event's answer does not depend on the other events, or on row order.
 
     Returns
     -------
-    A row an event, in order of first appearance: ``strike``, ``dip`` and ``rake`` of the steeper
-    nodal plane, its ``uncertainty`` (a root-mean-square rotation in degrees) and ``weight``, and
-    further measures of quality. An event that cannot be fitted has blank angles, a weight of 0,
-    and the cause in ``flag``.
+    DataFrame
+        A row for each event, in order of first appearance: ``strike``, ``dip`` and ``rake`` of the
+        steeper nodal plane, its ``uncertainty`` (a root-mean-square rotation in degrees) and
+        ``weight``, and further measures of quality. An event that cannot be fitted has blank
+        angles, a weight of 0, and the cause in ``flag``.
 
     Examples
     --------

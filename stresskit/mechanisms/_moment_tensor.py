@@ -8,19 +8,67 @@ from ._planes import Plane, normal_and_slip, plane_from_vectors
 
 
 def moment_tensor(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Floats:
-    """The tensor of a double couple of unit scalar moment."""
+    """Build the moment tensor of a double couple, with a scalar moment of 1.
+
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        Either nodal plane, in degrees.
+
+    Returns
+    -------
+    ndarray of shape (..., 3, 3)
+        The tensors, in north, east, down.
+
+    Examples
+    --------
+    >>> moment_tensor(0, 90, 0).round().astype(int).tolist()
+    [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
+    """
     normal, slip = normal_and_slip(strike, dip, rake)
     outer = normal[..., :, None] * slip[..., None, :]
     return outer + np.swapaxes(outer, -1, -2)
 
 
 def tensor_from_ned(components: ArrayLike) -> Floats:
-    """Tensors from rows of Mnn, Mee, Mdd, Mne, Mnd, Med (x north, y east, z down)."""
+    """Build moment tensors from six components with x north, y east and z down.
+
+    Parameters
+    ----------
+    components : array of shape (..., 6)
+        Mnn, Mee, Mdd, Mne, Mnd and Med, in any unit.
+
+    Returns
+    -------
+    ndarray of shape (..., 3, 3)
+        The tensors in north, east, down, in the same unit.
+
+    Examples
+    --------
+    >>> tensor_from_ned([1, 2, 3, 4, 5, 6]).tolist()
+    [[1.0, 4.0, 5.0], [4.0, 2.0, 6.0], [5.0, 6.0, 3.0]]
+    """
     return _six(components)[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
 
 
 def tensor_from_use(components: ArrayLike) -> Floats:
-    """Tensors from rows of Mrr, Mtt, Mpp, Mrt, Mrp, Mtp (up, south, east), as Global CMT has."""
+    """Build moment tensors from six components in up, south, east, as Global CMT lists them.
+
+    Parameters
+    ----------
+    components : array of shape (..., 6)
+        Mrr, Mtt, Mpp, Mrt, Mrp and Mtp, in any unit.
+
+    Returns
+    -------
+    ndarray of shape (..., 3, 3)
+        The tensors in north, east, down, in the same unit.
+
+    Examples
+    --------
+    >>> tensor_from_use([1, 2, 3, 4, 5, 6]).tolist()
+    [[2.0, -6.0, 4.0], [-6.0, 3.0, -5.0], [4.0, -5.0, 1.0]]
+    """
     return tensor_from_ned(_six(components)[..., [1, 2, 0, 5, 3, 4]] * [1, 1, 1, -1, 1, -1])
 
 
@@ -39,7 +87,23 @@ def is_isotropic(tensor: Floats) -> Mask:
 
 
 def best_double_couple(tensor: ArrayLike) -> Plane:
-    """One nodal plane of the double couple that shares each tensor's axes."""
+    """Find the fault mechanism nearest to each moment tensor.
+
+    Parameters
+    ----------
+    tensor : array of shape (..., 3, 3)
+        Moment tensors in north, east, down, in any unit. An isotropic one is refused.
+
+    Returns
+    -------
+    Plane
+        One nodal plane, in degrees, of the double couple that shares the tensor's axes.
+
+    Examples
+    --------
+    >>> [round(angle) for angle in best_double_couple(moment_tensor(200, 30, 90))]
+    [200, 30, 90]
+    """
     matrices = finite_array("tensor", tensor)
     if matrices.shape[-2:] != (3, 3):
         raise ValueError(

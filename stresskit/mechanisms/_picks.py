@@ -108,10 +108,24 @@ class Readings(NamedTuple):
 def p_radiation(
     strike: ArrayLike, dip: ArrayLike, rake: ArrayLike, azimuth: ArrayLike, takeoff: ArrayLike
 ) -> Any:
-    """The P amplitude, −1 to 1, that a double couple sends along a ray. Positive is first up.
+    """Predict the P wave that a double couple sends along a ray.
 
-    `azimuth` is from the source to the station, and `takeoff` is in degrees from straight down.
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        Either nodal plane, in degrees.
+    azimuth : array_like
+        The direction from the source to the station, in degrees clockwise from north.
+    takeoff : array_like
+        The ray's angle at the source, in degrees from straight down.
 
+    Returns
+    -------
+    float or ndarray
+        The amplitude, from −1 to 1. It is positive where the first motion is up.
+
+    Examples
+    --------
     >>> float(p_radiation(0, 45, 90, azimuth=0, takeoff=0).round(6))  # below a thrust
     1.0
     """

@@ -12,7 +12,22 @@ from ._axes import Axis, compass, finite_array, unit, without_rounding
 
 
 class Plane(NamedTuple):
-    """A nodal plane with its slip, or an array of them, in degrees."""
+    """A nodal plane with its slip, or an array of them, in the convention of Aki & Richards.
+
+    Parameters
+    ----------
+    strike : float or array
+        Degrees clockwise from north. The plane dips to the right of this direction.
+    dip : float or array
+        Degrees down from the horizontal, from 0 to 90.
+    rake : float or array
+        The hanging wall's slip, in degrees anticlockwise from the strike: 90 is a thrust.
+
+    Examples
+    --------
+    >>> print(faulting_class(*Plane(strike=0, dip=60, rake=-90)))
+    normal
+    """
 
     strike: Any
     dip: Any
@@ -20,7 +35,19 @@ class Plane(NamedTuple):
 
 
 class PTBAxes(NamedTuple):
-    """Pressure, tension and null axes."""
+    """The result of `ptb_axes`: the three axes of a double couple.
+
+    Attributes
+    ----------
+    p, t, b : Axis
+        The pressure, tension and null axes, each as (azimuth, plunge) in degrees.
+
+    Examples
+    --------
+    >>> p, t, b = ptb_axes(0, 45, 90)
+    >>> round(p.angle_to(t)), round(t.plunge)
+    (90, 90)
+    """
 
     p: Axis
     t: Axis
@@ -47,7 +74,24 @@ def has_mechanism(catalog: pd.DataFrame) -> Mask:
 
 
 def normal_and_slip(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[Floats, Floats]:
-    """The unit normal into the hanging wall, and that wall's slip: north, east, down."""
+    """Convert strike, dip and rake to the two vectors that describe a fault.
+
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        The plane and its slip, in degrees.
+
+    Returns
+    -------
+    normal, slip : ndarray of shape (..., 3)
+        The unit normal into the hanging wall, and that wall's unit slip, as north, east, down.
+
+    Examples
+    --------
+    >>> normal, slip = normal_and_slip(0, 90, 0)
+    >>> normal.round().astype(int).tolist(), slip.round().astype(int).tolist()
+    ([0, 1, 0], [1, 0, 0])
+    """
     strike, dip, rake = np.radians(
         np.broadcast_arrays(
             finite_array("strike", strike),
@@ -67,9 +111,23 @@ def _in_plane_directions(strike: Floats, dip: Floats) -> tuple[Floats, Floats]:
 
 
 def plane_from_vectors(normal: ArrayLike, slip: ArrayLike) -> Plane:
-    """Strike (0–360°), dip and rake (−180° to 180°) of a normal and a slip vector.
+    """Convert a fault's normal and slip vectors to strike, dip and rake.
 
-    A horizontal plane has no strike of its own; it gets the one that makes its rake 90°.
+    Parameters
+    ----------
+    normal, slip : array of shape (..., 3)
+        The normal, and the slip of the side that it points into, as north, east, down.
+
+    Returns
+    -------
+    Plane
+        Strike (0–360°), dip and rake (−180° to 180°). A horizontal plane has no strike of its own,
+        so it gets the one that makes its rake 90°.
+
+    Examples
+    --------
+    >>> [round(angle) for angle in plane_from_vectors([0, 1, -1], [0, -1, -1])]
+    [0, 45, 90]
     """
     normal, slip = np.broadcast_arrays(
         without_rounding(unit(normal, "normal")), unit(slip, "slip vector")
@@ -89,8 +147,20 @@ def plane_from_vectors(normal: ArrayLike, slip: ArrayLike) -> Plane:
 
 
 def auxiliary_plane(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Plane:
-    """The other nodal plane.
+    """Find the other nodal plane, which radiates the same waves as the given one.
 
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        One nodal plane, in degrees.
+
+    Returns
+    -------
+    Plane
+        The plane that is normal to the slip, in degrees.
+
+    Examples
+    --------
     >>> [round(angle) for angle in auxiliary_plane(0, 30, 90)]
     [180, 60, 90]
     """
@@ -103,14 +173,44 @@ def ptb_vectors(normal: Floats, slip: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def ptb_axes(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> PTBAxes:
-    """The P, T and B axes, each as (azimuth, plunge)."""
+    """Find the pressure (P), tension (T) and null (B) axes of mechanisms.
+
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        Either nodal plane, in degrees.
+
+    Returns
+    -------
+    PTBAxes
+        The three axes, each as (azimuth, plunge) in degrees.
+
+    Examples
+    --------
+    >>> [round(angle) for angle in ptb_axes(0, 30, 90).p]
+    [270, 15]
+    """
     return PTBAxes(*map(Axis.from_vector, ptb_vectors(*normal_and_slip(strike, dip, rake))))
 
 
 def plane_from_axes(p: tuple[ArrayLike, ArrayLike], t: tuple[ArrayLike, ArrayLike]) -> Plane:
-    """One nodal plane of the double couple with these P and T axes, each (azimuth, plunge).
+    """Recover a mechanism from its P and T axes, as papers often list them.
 
-    Axes that are not quite at right angles, as printed ones never are, share the correction.
+    Parameters
+    ----------
+    p, t : (azimuth, plunge)
+        The axes in degrees, as numbers or arrays. Axes that are not quite at right angles, as
+        printed ones never are, share the correction. Axes under 45° apart are refused.
+
+    Returns
+    -------
+    Plane
+        One of the two nodal planes, in degrees.
+
+    Examples
+    --------
+    >>> [round(angle) for angle in plane_from_axes(p=(270, 15), t=(90, 75))]
+    [0, 30, 90]
     """
     pressure, tension = Axis(*p).vector, Axis(*t).vector
     apart = np.atleast_1d(Axis(*p).angle_to(t))
@@ -126,8 +226,20 @@ def kagan_angle(
     first: pd.DataFrame | tuple[ArrayLike, ArrayLike, ArrayLike],
     second: pd.DataFrame | tuple[ArrayLike, ArrayLike, ArrayLike],
 ) -> Any:
-    """The least rotation, 0–120°, between double couples: catalogues, or (strike, dip, rake).
+    """Measure how different two mechanisms are, whichever nodal planes describe them.
 
+    Parameters
+    ----------
+    first, second : DataFrame or (strike, dip, rake)
+        Mechanisms in degrees. Arrays and catalogues are compared row by row.
+
+    Returns
+    -------
+    float or ndarray
+        The least rotation, 0–120°, that turns one double couple into the other.
+
+    Examples
+    --------
     >>> round(kagan_angle((0, 90, 0), (30, 90, 0)))
     30
     """
@@ -149,9 +261,23 @@ def frame_angle(first: Floats, second: Floats) -> Any:
 
 
 def faulting_class(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> NDArray[np.str_]:
-    """ "thrust", "normal", "strike-slip" or "oblique", after Frohlich (1992).
+    """Name the style of faulting of each mechanism, after Frohlich (1992).
 
-    The limits are a plunge of over 50° for T, and of over 60° for P and for B.
+    Parameters
+    ----------
+    strike, dip, rake : array_like
+        Either nodal plane, in degrees.
+
+    Returns
+    -------
+    str or ndarray of str
+        "thrust" if T plunges over 50°, "normal" if P plunges over 60°, "strike-slip" if B plunges
+        over 60°, and otherwise "oblique".
+
+    Examples
+    --------
+    >>> faulting_class(0, [30, 90], [90, 0]).tolist()
+    ['thrust', 'strike-slip']
     """
     p, t, b = (np.round(axis.plunge, 9) for axis in ptb_axes(strike, dip, rake))
     return np.select([t > 50, p > 60, b > 60], ["thrust", "normal", "strike-slip"], "oblique")[()]

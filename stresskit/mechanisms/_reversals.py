@@ -11,13 +11,25 @@ _TABLE = "table of reversals"
 
 
 def correct_reversals(picks: pd.DataFrame, reversals: pd.DataFrame) -> pd.DataFrame:
-    """The picks, with ``polarity`` as ±1 and turned over where the station was reversed.
+    """Turn over the polarities that were read while a station was wired backwards.
 
-    `picks` needs ``station`` and ``time``. `reversals` has a row for each period: ``station``,
-    ``start`` and ``end``, as times or as text with the year first. A blank leaves that side open,
-    and an end with no time of day includes its whole day (UTC). The new column ``reversed`` marks
-    the picks that were turned, so running this twice does no harm.
+    Parameters
+    ----------
+    picks : DataFrame
+        First motions, with columns ``station``, ``time`` and ``polarity``.
+    reversals : DataFrame
+        A row for each period: ``station``, ``start`` and ``end``, as times or as text with the year
+        first. A blank leaves that side open, and an end with no time of day includes its whole day
+        (UTC).
 
+    Returns
+    -------
+    DataFrame
+        The picks, with ``polarity`` as ±1, or 0 for no reading. The new column ``reversed`` marks
+        the picks that were turned, so running this twice does no harm.
+
+    Examples
+    --------
     >>> picks = pd.DataFrame({"station": "SHW", "time": ["1982-03-01", "1984-06-04"]})
     >>> periods = pd.DataFrame({"station": ["SHW"], "start": ["1983-01-01"], "end": [None]})
     >>> correct_reversals(picks.assign(polarity="U"), periods).polarity.tolist()

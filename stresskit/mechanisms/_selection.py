@@ -64,10 +64,25 @@ _OPTIONAL_COLUMNS = ("nearest_station_km", "rms_s", "magnitude")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MechanismSelection(Displayed):
-    """The result of `select_mechanisms`.
+    """The result of `select_mechanisms`: the events kept, and why the others were not.
 
-    `catalog` holds the events kept, and `rejected` the others, each with every ``reason`` that
-    applies. `rules` has a row a rule: whether it was ``checked``, and how many events ``failed``.
+    Attributes
+    ----------
+    catalog : DataFrame
+        The events that pass every rule.
+    rejected : DataFrame
+        The others, each with every ``reason`` that applies.
+    rules : DataFrame
+        A row for each rule: whether it was ``checked``, and how many events ``failed`` it.
+    source : str
+        The study that the rules come from.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> picks = pd.DataFrame({"event_id": [1], "azimuth": 0, "takeoff": 90, "polarity": 1})
+    >>> select_mechanisms(sk.fit_first_motions(picks), rules="ma_1988").rejected.reason.tolist()
+    ['too few picks: 1 of 8']
     """
 
     catalog: pd.DataFrame
@@ -87,14 +102,30 @@ class MechanismSelection(Displayed):
 def select_mechanisms(
     catalog: pd.DataFrame, *, rules: Literal["lu_1997", "ma_1988"]
 ) -> MechanismSelection:
-    """Sort a catalogue from `fit_first_motions` by a study's rules, and say why events fail.
+    """Keep the well-determined mechanisms by a study's rules, and say why the others fail.
 
-    ``"lu_1997"``: at least 20 first motions, under 3 of them inconsistent with the best fit, one
-    solution, and errors of strike, dip and rake under 20°.
+    Parameters
+    ----------
+    catalog : DataFrame
+        The result of `fit_first_motions`.
+    rules : {"lu_1997", "ma_1988"}
+        "lu_1997" asks for at least 20 first motions, under 3 of them inconsistent with the best
+        fit, one solution, and errors of strike, dip and rake under 20°. "ma_1988" asks for at least
+        8 first motions, an azimuthal gap under 100°, one solution, and no nodal plane free by over
+        20°. Where the catalogue has these columns, it also asks for ``nearest_station_km`` at most
+        100, ``rms_s`` at most 0.3 and ``magnitude`` at least 1.
 
-    ``"ma_1988"``: at least 8 first motions, an azimuthal gap under 100°, one solution, and no nodal
-    plane free by over 20°. Where the catalogue has these columns, also ``nearest_station_km`` at
-    most 100, ``rms_s`` at most 0.3 and ``magnitude`` at least 1.
+    Returns
+    -------
+    MechanismSelection
+        The events kept and those rejected.
+
+    Examples
+    --------
+    >>> fits = pd.DataFrame({"strike": 30, "picks": [25, 12], "alternative_strike": np.nan})
+    >>> fits = fits.assign(fewest_wrong=1, strike_error=5, dip_error=5, rake_error=5)
+    >>> select_mechanisms(fits, rules="lu_1997").rejected.reason.tolist()
+    ['first motions 12 (must be at least 20)']
     """
     check_choice("rules", rules, _RULES)
     needed = [rule.column for rule in _RULES[rules] if rule.column not in _OPTIONAL_COLUMNS]

@@ -21,20 +21,27 @@ _STEP_THICKNESS_KM = 1e-3
 def trace_rays(
     picks: pd.DataFrame, stations: pd.DataFrame, model: Any, *, smooth: bool = True
 ) -> pd.DataFrame:
-    """The picks, with the ``azimuth``, ``takeoff`` and ``distance_km`` of each first arrival.
+    """Find the direction in which each first arrival left its source, for `fit_first_motions`.
 
     Parameters
     ----------
-    picks
+    picks : DataFrame
         ``station``, and the event's ``longitude``, ``latitude`` and ``depth_km``, which
         ``picks.merge(catalog, on="event_id")`` brings from a catalogue.
-    stations
-        ``station``, ``longitude``, ``latitude``, and optionally ``elevation_m``.
-    model
-        Layers: a table with ``top_km`` and ``vp_km_s``, or a `relocation.VelocityModel`.
-    smooth
+    stations : DataFrame
+        ``station``, ``longitude``, ``latitude``, and optionally ``elevation_m``. A station must be
+        within 2,000 km of its event.
+    model : DataFrame or relocation.VelocityModel
+        Layers, each with the depth of its top, ``top_km``, and its P speed, ``vp_km_s``.
+    smooth : bool
         Let the speed change linearly from the middle of one layer to the next, as Lu et al. (1997)
         advise. With sharp layers, distant rays all leave at one of a few critical angles.
+
+    Returns
+    -------
+    DataFrame
+        The picks, with ``azimuth`` in degrees from north, ``takeoff`` in degrees from straight
+        down, and the epicentral ``distance_km``.
 
     Examples
     --------

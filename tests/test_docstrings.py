@@ -1,0 +1,94 @@
+"""help() lists exactly the arguments that a public name takes, and shows an example."""
+
+import dataclasses
+import inspect
+import re
+
+import pytest
+
+import stresskit as sk
+
+# Folders or modules whose public names are checked. A folder does not include those inside it.
+CHECKED = """
+    stress stress.linear stress.rotation mechanisms
+    segmentation._cumulative segmentation._profile segmentation._windows
+""".split()  # noqa: SIM905
+
+
+def public_values(module):
+    for value in (getattr(module, name) for name in module.__all__):
+        if inspect.ismodule(value):
+            yield from public_values(value)
+        elif inspect.isclass(value) or inspect.isfunction(value):
+            yield value
+
+
+def defined_in(place):
+    values = dict.fromkeys(public_values(getattr(sk, place.partition(".")[0])))
+    home = f"stresskit.{place}"
+    return [
+        each for each in values if home in (each.__module__, each.__module__.rpartition(".")[0])
+    ]
+
+
+def section(value, title):
+    found = re.search(
+        rf"^{title}\n-+\n(.*?)(?=^\w+\n-+$|\Z)", inspect.getdoc(value) or "", re.M | re.S
+    )
+    return found[1] if found else ""
+
+
+def explained(value, title):
+    """The names that a section lists with an explanation under them."""
+    entries = re.findall(r"^(\S.*?)(?: : .*)?\n +\S", section(value, title), re.M)
+    return [name.lstrip("*") for entry in entries for name in entry.split(", ")]
+
+
+def arguments(value):
+    return [name for name in inspect.signature(value).parameters if name != "self"]
+
+
+def function_faults(function):
+    if sorted(listed := explained(function, "Parameters")) != sorted(arguments(function)):
+        yield f"{function.__qualname__} takes {arguments(function)}, but explains {listed}"
+    returns = inspect.signature(function).return_annotation not in (None, "None")
+    if returns and arguments(function) and not section(function, "Returns"):
+        yield f"{function.__qualname__} does not say what it returns"
+
+
+def class_faults(cls):
+    """A class that users build explains its arguments, and a result its fields."""
+    parameters, attributes = explained(cls, "Parameters"), explained(cls, "Attributes")
+    wanted = {name for name in arguments(cls) if name[0] != "_"}
+    if set(parameters) != wanted if parameters else not wanted <= set(attributes):
+        yield f"{cls.__name__} has {sorted(wanted)}, but explains {parameters or attributes}"
+    fields = (
+        [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    )
+    if unknown := set(attributes) - {*fields, *dir(cls)}:
+        yield f"{cls.__name__} explains {sorted(unknown)}, which it lacks"
+    for name in vars(cls):
+        if name[0] != "_" and inspect.isroutine(method := getattr(cls, name)):
+            yield from function_faults(method)
+
+
+def faults(value):
+    yield from class_faults(value) if inspect.isclass(value) else function_faults(value)
+    if ">>>" not in section(value, "Examples"):
+        yield f"{value.__name__} has no example"
+
+
+@pytest.mark.parametrize("place", CHECKED)
+def test_help_explains_exactly_the_arguments(place):
+    values = defined_in(place)
+    assert values
+    assert [fault for value in values for fault in faults(value)] == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("step : ", "stride : "), ("step : ", "step, seed : "), ("Returns", "Notes"), (">>>", "")],
+)
+def test_a_docstring_that_has_drifted_is_noticed(monkeypatch, old, new):
+    monkeypatch.setattr(sk.moving_window, "__doc__", sk.moving_window.__doc__.replace(old, new))
+    assert len(list(faults(sk.moving_window))) == 1
