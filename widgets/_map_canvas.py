@@ -3,8 +3,10 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipyleaflet
 import ipywidgets
 import numpy as np
@@ -13,7 +15,7 @@ from PIL import Image
 from stresskit._geo import longitude_near
 from stresskit.plot.internal import INK, VERMILION
 
-from ._map_paint import data_url, paint_land
+from ._map_paint import data_url, paint_land, paint_plates
 from ._map_view import Vertex, View
 
 _MARGIN = 1.3  # pictures are this much larger than the map, to have something to pan to
@@ -21,6 +23,12 @@ _STYLES = {
     "Polygon": {"color": INK, "weight": 2, "fillOpacity": 0.03},
     "LineString": {"color": VERMILION, "weight": 3},
 }
+
+
+class _Gestures(anywidget.AnyWidget):
+    """Shows nothing. It mends how the map that holds it takes the wheel and a dragged rectangle."""
+
+    _esm = (Path(__file__).parent / "_map_gestures.js").read_text(encoding="utf-8")
 
 
 class MapCanvas:
@@ -37,6 +45,10 @@ class MapCanvas:
         self._shapes: dict[str, list[Vertex]] = {}
         self.legend, self.details = ipywidgets.HTML(), ipywidgets.HTML()
         self.land, self.events = _overlay(view, pane="land"), _overlay(view, pane="events")
+        self.plates = _overlay(view, pane="plates")
+        self.plates_box = ipywidgets.Checkbox(
+            description="Plate boundaries", indent=False, layout={"width": "auto"}
+        ).add_class("sk-switch")
         area = {"pathOptions": _STYLES["Polygon"], "snappable": False} if polygons else {}
         self.tools = ipyleaflet.GeomanDrawControl(
             polygon=area,
@@ -48,15 +60,20 @@ class MapCanvas:
             rotate=False,
         )
         self.map = ipyleaflet.Map(
-            layers=(self.land, *_tiles(), self.events),
-            controls=(_corner(self.details, "topright"), _corner(self.legend, "bottomright")),
+            layers=(self.land, *_tiles(), self.plates, self.events),
+            controls=(
+                _corner(ipywidgets.Box([self.plates_box, _Gestures()]), "topright"),
+                _corner(self.details, "topright"),
+                _corner(self.legend, "bottomright"),
+            ),
             # Land lies under the tiles (200), so it takes over wherever they do not load.
-            panes={"land": {"zIndex": 150}, "events": {"zIndex": 350}},
+            panes={"land": {"zIndex": 150}, "plates": {"zIndex": 300}, "events": {"zIndex": 350}},
             center=(view.latitude, view.longitude),
             zoom=view.zoom,
             min_zoom=0,
             max_zoom=16,
             zoom_snap=0.25,
+            scroll_wheel_zoom=True,
             double_click_zoom=False,
             attribution_control=not os.environ.get("STRESSKIT_OFFLINE"),
             layout={"height": f"{view.height}px", "width": "auto"},
@@ -86,6 +103,7 @@ class MapCanvas:
         _place(self.events, view, events)
         if view != self._land_view:
             _place(self.land, view, paint_land(view))
+            _place(self.plates, view, paint_plates(view))
             self._land_view = view
 
     def draw(self, kind: str, vertices: list[Vertex]) -> None:

@@ -13,7 +13,7 @@ from PIL import Image, ImageColor, ImageDraw
 from stresskit import datasets
 from stresskit._types import Floats
 from stresskit.mechanisms import Plane
-from stresskit.plot.internal import BLUE, INK, PALETTE, compressional_outlines
+from stresskit.plot.internal import BLUE, INK, PALETTE, PLATE_COLOR, compressional_outlines
 
 from ._live import png_bytes
 from ._map_view import Vertex, View
@@ -26,9 +26,9 @@ _OVERSAMPLING = 2  # the browser's shrinking smooths the edges
 _DEPTH_COLORS = [to_hex(color) for color in colormaps["plasma"](np.linspace(0.86, 0, 24))]
 
 # Pictures with a palette encode several times faster. Entry 0 is transparent.
-_CLEAR, _LAND, _COAST, _WHITE, _INK, _PALE, _PALE_EDGE, _PLAIN, _FIRST_GROUP = range(9)
+_CLEAR, _LAND, _COAST, _WHITE, _INK, _PALE, _PALE_EDGE, _PLAIN, _PLATE, _FIRST_GROUP = range(10)
 _FIRST_DEPTH = _FIRST_GROUP + len(PALETTE)
-_FIXED_COLORS = ["#000", "#f4f1e8", "#9aa8b0", "#fff", INK, "#c4c9cf", "#8f979f", BLUE]
+_FIXED_COLORS = ["#000", "#f4f1e8", "#9aa8b0", "#fff", INK, "#c4c9cf", "#8f979f", BLUE, PLATE_COLOR]
 _COLORS = [
     level
     for color in [*_FIXED_COLORS, *PALETTE, *_DEPTH_COLORS]
@@ -65,6 +65,16 @@ def paint_land(view: View) -> Image.Image:
                 outline = shapely.get_coordinates(part.exterior).ravel().tolist()
                 pen.polygon(outline, fill=_CLEAR if is_lake else _LAND)
                 pen.line(outline, fill=_COAST, width=_OVERSAMPLING)
+    return image
+
+
+def paint_plates(view: View) -> Image.Image:
+    image, pen = _blank(view)
+    for line in datasets.plate_boundaries(view.region):
+        points = np.column_stack(view.pixels(*line.T)) * _OVERSAMPLING
+        shown = shapely.clip_by_rect(shapely.LineString(points), 0, 0, *image.size)
+        for part in shapely.get_parts(shown):
+            pen.line(shapely.get_coordinates(part).ravel().tolist(), _PLATE, 3, joint="curve")
     return image
 
 

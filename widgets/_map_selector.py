@@ -48,6 +48,8 @@ class MapSelector(Panel):
         A `Profile`, or None. It can be set from vertices too.
     depth_range_km, time_range, magnitude_range
         (low, high), both included, or None for no limit.
+    plate_boundaries
+        Whether the map shows them, as it does at first.
     selection
         The rows that are inside the polygon and pass the filters. It cannot be set.
     """
@@ -57,6 +59,7 @@ class MapSelector(Panel):
     depth_range_km = traitlets.Any(None)
     time_range = traitlets.Any(None)
     magnitude_range = traitlets.Any(None)
+    plate_boundaries = traitlets.Bool(True)
     selection = traitlets.Any(read_only=True)
 
     _width = 960  # a guess, for the first view
@@ -74,6 +77,7 @@ class MapSelector(Panel):
             self._status.guard(self._follow_shape),
             polygons=self._selects,
         )
+        traitlets.link((self, "plate_boundaries"), (self._canvas.plates_box, "value"))
         self._filters = {
             name: RangeFilter(catalog[column], label, self._status)
             for name, (column, label) in _FILTERS.items()

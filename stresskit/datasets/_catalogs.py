@@ -1,13 +1,21 @@
-"""The bundled catalogues of focal mechanisms."""
+"""Catalogues of focal mechanisms. All but that of southern California are bundled."""
 
 import numpy as np
 import pandas as pd
 
 from .._geo import longitude_near
+from ..io import read_catalog
 from ..mechanisms import plane_from_axes, ptb_axes
-from ._download import BUNDLED
+from ._download import BUNDLED, fetch_folder
 
 _SEQUENCE_1986 = pd.Timestamp("1985-07-17", tz="UTC"), pd.Timestamp("1986-10-19", tz="UTC")
+_CALIFORNIA_YEARS = "11_13", "14", "15", "16", "17", "18"
+_CALIFORNIA_NAMES = {
+    "n.fm": "polarities",
+    "fm.misfit": "polarity_misfit",
+    "n.sp": "amplitude_ratios",
+    "sp.logmisfit": "amplitude_ratio_misfit",
+}
 
 
 def western_washington() -> pd.DataFrame:
@@ -82,3 +90,25 @@ def alaska_slab() -> pd.DataFrame:
     events = global_cmt()
     inside = events["longitude"].between(-156, -145) & events["latitude"].between(58.5, 64.5)
     return events[inside & (events["depth_km"] >= 40)].reset_index(drop=True)
+
+
+def southern_california() -> pd.DataFrame:
+    """37,324 mechanisms of small earthquakes in southern California, from 2011 to 2018.
+
+    Downloaded on first use (1.3 MB). Credit: Yang, Hauksson & Shearer (2012), as continued by the
+    Southern California Earthquake Data Center; the files are those of abarbour/yhs.catalog.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue in order of time. ``quality`` runs from "A", the best, to "D"; most studies
+        keep ``quality <= "C"``. The uncertainties of the two planes are in degrees.
+    """
+    folder = fetch_folder("southern_california")
+    events = pd.concat(
+        read_catalog(folder / f"yhs_supp{years}.hash.gz") for years in _CALIFORNIA_YEARS
+    )
+    # The reader has already copied these three under its own names.
+    events = events.drop(columns=["FP.uncert", "AuxFP.uncert", "Quality"])
+    events = events.rename(columns=_CALIFORNIA_NAMES)
+    return events.sort_values("time", kind="stable", ignore_index=True)

@@ -11,6 +11,7 @@ from ._inversion import misfit_by_event as misfit_by_event, misfit_by_ratio as m
 from ._maps import (
     cross_section as cross_section,
     epicenters as epicenters,
+    plate_boundaries as plate_boundaries,
     stress_bars as stress_bars,
 )
 from ._mohr import mohr as mohr

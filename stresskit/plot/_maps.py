@@ -1,5 +1,6 @@
 """Maps and cross-sections."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,10 +13,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator, MultipleLocator
 
+from .. import datasets
 from .._checks import check_choice, check_number, numeric_column, require_columns
 from .._geo import continuous_longitude, longitude_near, longitude_text
 from .._types import Floats
-from ..datasets import coastlines
 from ..mechanisms import ptb_axes
 from ..mechanisms.internal import catalog_planes, has_mechanism
 from ..segmentation import Profile
@@ -25,6 +26,7 @@ from ._style import (
     AXIS_LABELS,
     GREY,
     INK,
+    PLATE_COLOR,
     axes_or_new,
     column_label,
     group_color,
@@ -73,13 +75,42 @@ def map_axes(table: pd.DataFrame, ax: Axes | None) -> tuple[Axes, Floats, Floats
 
     shape = (north - south) / ((east - west) * squeeze)
     ax = axes_or_new(ax, (min(9, 2.2 + 4.6 / shape), min(5.6, 0.9 + 7.2 * shape)))
-    lines = coastlines((west, east, south, north), scale="110m" if east - west > 120 else "50m")
+    scale = "110m" if east - west > 120 else "50m"
+    lines = datasets.coastlines((west, east, south, north), scale=scale)
     ax.add_collection(LineCollection(lines, color=GREY, lw=0.6, zorder=1, gid=_COAST))
     ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / squeeze)
     for axis, text in ((ax.xaxis, longitude_text), (ax.yaxis, _latitude_text)):
         axis.set_major_formatter(FuncFormatter(text))
         axis.set_major_locator(_DegreeLocator())
     return ax, longitude, latitude
+
+
+def plate_boundaries(ax: Axes, **style: Any) -> Axes:
+    """Add the boundaries of the tectonic plates to a map.
+
+    Parameters
+    ----------
+    ax : Axes
+        Any map in longitude and latitude, such as `epicenters` or `stress_map` returns.
+    **style
+        How to draw the lines, as for matplotlib: ``color="black"`` or ``linewidth=2``.
+
+    Returns
+    -------
+    Axes
+        The same map, with the same limits. `datasets.plate_boundaries` gives the lines' source.
+    """
+    if not isinstance(ax, Axes):
+        raise ValueError(f"ax must be the Axes of a map, not a {type(ax).__name__}")
+    (west, east), (south, north) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
+    in_degrees = re.search(r"^$|\blat|°N", ax.get_ylabel(), re.IGNORECASE) and ax.axison
+    if not (in_degrees and ax.has_data()) or max(-south, north) > 100 or east - west > 720:
+        raise ValueError("Plate boundaries need a map that is drawn in longitude and latitude")
+    lines = datasets.plate_boundaries((west, east, south, north))
+    drawn = LineCollection(lines, color=PLATE_COLOR, lw=1, zorder=2, gid="plate boundaries")
+    drawn.set(**style)
+    ax.add_collection(drawn, autolim=False)
+    return ax
 
 
 def epicenters(

@@ -19,6 +19,7 @@ PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, YELLOW)
 AXIS_COLORS = {"sigma1": VERMILION, "sigma2": GREEN, "sigma3": BLUE}
 # As on the World Stress Map.
 STYLE_COLORS = {"normal": VERMILION, "strike-slip": GREEN, "thrust": BLUE, "oblique": GREY}
+PLATE_COLOR = PURPLE
 AXIS_MARKERS = {"sigma1": "s", "sigma2": "^", "sigma3": "o"}
 AXIS_LABELS = {"sigma1": "σ1", "sigma2": "σ2", "sigma3": "σ3"}
 

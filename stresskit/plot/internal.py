@@ -14,6 +14,7 @@ from ._style import (
     INK,
     ORANGE,
     PALETTE,
+    PLATE_COLOR,
     PURPLE,
     SKY,
     STYLE_COLORS,

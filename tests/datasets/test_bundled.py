@@ -1,5 +1,11 @@
+import csv
+from collections import Counter
+from hashlib import sha256
+from itertools import pairwise
+
 import numpy as np
 import pytest
+import shapely
 
 import stresskit as sk
 from stresskit.datasets._download import BUNDLED, fetch_folder
@@ -50,3 +56,37 @@ def test_data_that_cannot_be_had_says_what_to_do(monkeypatch, tmp_path):
     monkeypatch.setattr("stresskit.datasets._download.download_folder", lambda: tmp_path)
     with pytest.raises(sk.datasets.DataUnavailableError, match="set STRESSKIT_DATA"):
         fetch_folder("insar/calbuco")
+
+
+def test_plate_boundaries_follow_the_shallow_earthquakes():
+    lines = sk.datasets.plate_boundaries()
+    events = sk.datasets.global_cmt().query("depth_km < 40")
+    places = shapely.points(events[["longitude", "latitude"]])
+    steps = [step for line in lines for step in shapely.linestrings(list(pairwise(line)))]
+    degrees = shapely.STRtree(steps).query_nearest(places, return_distance=True)[1]
+    assert np.median(degrees) < 0.6
+    assert (BUNDLED / "plate_boundaries.npz").stat().st_size < 25e3
+
+
+def test_plate_boundaries_are_drawn_once_and_have_no_loose_ends():
+    lines = sk.datasets.plate_boundaries()
+    steps = [frozenset(map(tuple, step)) for line in lines for step in pairwise(line)]
+    assert len(set(steps)) == len(steps)
+    ends = Counter((round(x % 360, 2), y) for line in lines for x, y in line[[0, -1]])
+    assert min(ends.values()) >= 2
+
+
+def test_southern_california_has_the_counts_of_the_prediction_test(outside_data):
+    folder = outside_data("southern_california")
+    with (BUNDLED / "downloads.csv").open(encoding="utf-8") as listing:
+        hashes = {row["path"]: row["sha256"] for row in csv.DictReader(listing)}
+    for file in folder.glob("*.gz"):
+        assert sha256(file.read_bytes()).hexdigest() == hashes[f"{folder.name}/{file.name}"]
+    events = sk.datasets.southern_california()
+    assert len(events) == 37_324
+    assert events["time"].is_monotonic_increasing
+    assert events.notna().all(axis=None)
+    good = events.query(
+        "quality <= 'C' and 32.3 <= latitude <= 36.5 and -120.5 <= longitude <= -114.8"
+    )
+    assert (good["time"].dt.year <= 2015).value_counts().to_dict() == {True: 16_837, False: 11_956}
