@@ -33,6 +33,7 @@ from .stress import (
     invert_linear as invert_linear,
     misfit as misfit,
     simulate_mechanisms as simulate_mechanisms,
+    stress_field as stress_field,
 )
 
 __version__: str

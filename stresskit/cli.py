@@ -14,6 +14,8 @@ from typing import Any
 
 import stresskit as sk
 
+from ._atomic import atomic_path
+
 __all__ = ["main"]
 
 _KEYWORD = re.compile(
@@ -73,6 +75,17 @@ def _parser() -> argparse.ArgumentParser:
     segment.add_argument("--min-events", type=int, help="in a segment")
     segment.add_argument("--level", type=float, help="of confidence, such as 0.95")
     segment.add_argument("--permutations", type=int, help="for each test")
+
+    field = command("field", _field, "map the stress, and write a CSV that GMT or QGIS can plot")
+    _add_catalog_options(field)
+    field.add_argument(
+        "--over",
+        metavar="NAMES",
+        help="What the stress may vary with: map (default), time or a column, or several, as in "
+        "map,depth_km.",
+    )
+    field.add_argument("--spacing-km", type=float, help="Between the nodes of the map's grid.")
+    field.add_argument("--output", metavar="FILE", help="Write the table here, and not the screen.")
 
     for name, text in (("ph2dt", "pair events"), ("hypodd", "relocate events")):
         sub = command(name, _run_control_file, f"{text}, as a {name} control file says")
@@ -186,6 +199,25 @@ def _segmentation_facts(result: Any) -> dict[str, Any]:
         "labels": result.labels.tolist(),
         "settings": result.settings,
     }
+
+
+def _field(options: argparse.Namespace) -> str:
+    over = [name.strip() for name in getattr(options, "over", "map").split(",")]
+    field = sk.stress_field(_read(options), over=over, seed=options.seed)
+    if options.save:
+        sk.save_result(field, options.save)
+    table = field.grid(**_given(options, "spacing_km")).dropna()
+    table["regime"] = table.pop("regime")  # GMT reads no number that comes after text
+    if options.json:
+        text = json.dumps(_records(table), indent=2)
+    else:
+        layout = {"float_format": "%.8g", "date_format": "%Y-%m-%dT%H:%M:%S.%f"}
+        text = table.to_csv(index=False, lineterminator="\n", **layout).rstrip()
+    if "output" not in options:
+        return text
+    with atomic_path(options.output) as scratch:
+        scratch.write_text(text + "\n", encoding="utf-8")
+    return f"{field!r}\nWrote {len(table):,} points to {options.output}"
 
 
 def _report(result: Any, facts: Callable[[Any], Any], options: argparse.Namespace) -> str:

@@ -35,6 +35,25 @@ def test_segment_prints_the_table(events, capsys):
     assert json.loads(capsys.readouterr().out)["labels"] == [0] * 25 + [1] * 25
 
 
+def test_field_writes_the_grid_with_its_text_last(tmp_path, capsys):
+    source, output, saved = (str(tmp_path / name) for name in ("in.csv", "out.csv", "field.json"))
+    sk.write_catalog(sk.datasets.western_washington().head(40), source)
+    assert main(["field", source, "--spacing-km", "30", "--output", output, "--save", saved]) == 0
+    written, expected = pd.read_csv(output), sk.load_result(saved).grid(30).dropna()
+    assert f"Wrote {len(expected)} points" in capsys.readouterr().out
+    assert written.columns[[0, 1, -1]].tolist() == ["longitude", "latitude", "regime"]
+    pd.testing.assert_frame_equal(written, expected.reset_index(drop=True), check_like=True)
+
+
+def test_field_along_a_column_prints_its_table(events, capsys):
+    assert main(["field", events, "--over", "depth_km"]) == 0
+    assert capsys.readouterr().out.startswith("depth_km,sigma1_azimuth,")
+    assert main(["field", events, "--over", "depth_km", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)[-1]["depth_km"] == 49
+    assert main(["field", events]) == 1
+    assert "no column 'longitude'" in capsys.readouterr().err
+
+
 def test_reading_options_reach_the_reader(tmp_path, capsys):
     rows = ["10 40 70", "50 60 -20", "100 80 10", "200 30 90", "300 50 120", "0 120 0"]
     (tmp_path / "bare.txt").write_text("\n".join(rows))

@@ -11,6 +11,11 @@ from .bayes import (
     PosteriorRegion as PosteriorRegion,
     invert_bayes as invert_bayes,
 )
+from .field import (
+    LocalStress as LocalStress,
+    StressField as StressField,
+    stress_field as stress_field,
+)
 from .linear import LinearInversion as LinearInversion, invert_linear as invert_linear
 from .rotation import (
     ConfidenceRegion as ConfidenceRegion,

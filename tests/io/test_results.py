@@ -143,6 +143,17 @@ def test_any_entry_of_the_wrong_type_is_a_value_error_or_harmless():
     assert refused > 10
 
 
+def test_a_field_gives_the_same_answers_after_loading(tmp_path):
+    catalog = sk.datasets.western_washington().head(40)
+    field, path = sk.stress_field(catalog, over=["map", "depth_km"]), tmp_path / "field.json"
+    sk.save_result(field, path)
+    pd.testing.assert_frame_equal(sk.load_result(path).at(catalog), field.at(catalog))
+    stored = json.loads(path.read_text())
+    for damage in ({"model": {}}, {"settings": {"over": ["map"], "seed": 0}}, {"scales": 1}):
+        with pytest.raises(ValueError, match="damaged"):
+            sk.load_result(io.StringIO(json.dumps(stored | damage)))
+
+
 def test_only_results_are_saved(tmp_path):
     with pytest.raises(ValueError, match="write_catalog"):
         sk.save_result(ODD, tmp_path / "a.json")

@@ -1,4 +1,4 @@
-"""Inversions and segmentations as versioned JSON.
+"""Inversions, segmentations and fields as versioned JSON.
 
 A file of any earlier version must open for ever: when a result's fields change, raise `VERSION`,
 and fill in or rename the old ones on loading.
@@ -15,12 +15,12 @@ import pandas as pd
 
 from ... import __version__
 from ...segmentation import Partition, Segmentation
-from ...stress import BayesInversion, Inversion, LinearInversion, StressTensor
+from ...stress import BayesInversion, Inversion, LinearInversion, StressField, StressTensor
 from .._output import write_bytes
 from .._text import Source, read_content, source_name
 from ._json_tables import plain, table_from_json, table_to_json
 
-Result = Inversion | BayesInversion | LinearInversion | Segmentation | Partition
+Result = Inversion | BayesInversion | LinearInversion | Segmentation | Partition | StressField
 
 FORMAT, VERSION = "stresskit-result", 1
 
@@ -30,6 +30,7 @@ _KINDS: dict[str, type[Result]] = {
     "linear_inversion": LinearInversion,
     "segmentation": Segmentation,
     "partition": Partition,
+    "stress_field": StressField,
 }
 _READERS: dict[str, Callable[[Any], Any]] = {
     "stress": lambda stored: StressTensor(stored["sigma1"], stored["sigma3"], stored["R"]),
@@ -38,6 +39,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "noise": float,
     "warnings": lambda stored: [str(text) for text in stored],
     "settings": lambda stored: {**stored},
+    "model": lambda stored: {**stored},
     "labels": lambda stored: np.array(stored, np.intp),
     "inversions": lambda stored: tuple(_from_json(Inversion, one) for one in stored),
     "bootstrap": lambda stored: None if stored is None else table_from_json(stored),
@@ -45,7 +47,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Save the result of an inversion, of `segment` or of `partition`, as JSON.
+    """Save the result of an inversion, of `segment`, of `partition` or of `stress_field`, as JSON.
 
     The file holds the settings, the seed and the catalogue, so the work can be repeated from it.
     A name that ends in .gz packs it. A write that fails leaves an earlier file whole.
@@ -53,8 +55,8 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     kind = next((kind for kind, cls in _KINDS.items() if isinstance(result, cls)), None)
     if kind is None:
         raise ValueError(
-            "result must come from invert, invert_bayes, invert_linear, segment or partition; "
-            f"it is a {type(result).__name__}. For a catalogue use write_catalog"
+            "result must come from invert, invert_bayes, invert_linear, segment, partition or "
+            f"stress_field; it is a {type(result).__name__}. For a catalogue use write_catalog"
         )
     stored = {"format": FORMAT, "version": VERSION, "stresskit": __version__, "kind": kind}
     entries = [
@@ -104,7 +106,7 @@ def _from_json(cls: type[Result], stored: dict[str, Any]) -> Any:
         field.name: _READERS.get(field.name, table_from_json)(stored[field.name])
         for field in fields(cls)
     }
-    if len(values["labels" if "labels" in values else "events"]) != len(values["catalog"]):
+    if any(len(values[n]) != len(values["catalog"]) for n in values.keys() & {"labels", "events"}):
         raise ValueError("its catalogue and its results differ in length")
     if "labels" in values and set(values["labels"].flat) != set(range(len(values["inversions"]))):
         raise ValueError("its labels do not match its inversions")
