@@ -57,7 +57,7 @@ def read_polarities(
     sheet: str | None = None,
     reversals: Any = None,
 ) -> pd.DataFrame:
-    """Read P first motions, a row a pick, for `fit_first_motions`.
+    """Read P first motions as a table with a row for each pick, for `fit_first_motions`.
 
     Parameters
     ----------
@@ -65,19 +65,19 @@ def read_polarities(
         A table, HASH's phase file or QuakeML. A table needs ``polarity`` (±1, U/D, C/D, +/− or a
         code such as IPU0; blank or 0 for no reading), and either ``azimuth`` and ``takeoff`` or a
         ``station``. One of several events also needs ``event_id``.
-    takeoff_from : str, optional
-        "up" converts a file that measures from straight up, as SKHASH's do.
-    reversals : path, open file or DataFrame, optional
-        Stations that were wired backwards, each with the first and last day, as HASH lists them.
     columns, on_error, date_order, encoding, sheet
         As for `read_catalog`.
+    takeoff_from : {"down", "up"}, optional
+        Where the file's take-off angles are measured from. SKHASH's files need "up".
+    reversals : path, open file or DataFrame, optional
+        Stations that were wired backwards, each with the first and last day, as HASH lists them.
 
     Returns
     -------
     DataFrame
-        ``takeoff`` is in degrees from straight down. ``weight``, ``takeoff_error``,
+        The picks, with ``takeoff`` in degrees from straight down. ``weight``, ``takeoff_error``,
         ``azimuth_error``, ``distance_km``, ``rms_s`` and the event's time, place and magnitude are
-        recognised; other columns ride along.
+        recognised, and other columns are kept.
 
     Examples
     --------

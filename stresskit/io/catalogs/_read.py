@@ -52,32 +52,32 @@ def read_catalog(
     source : path, open file, DataFrame or ObsPy catalogue
         A file may be gzipped, and at most 500 MB, packed or unpacked.
     format : str, optional
-        Recognised from the content unless given: "table" (or "csv"), "xlsx", "ndk",
+        It is recognised from the content unless given: "table" (or "csv"), "xlsx", "faults", "ndk",
         "cmtsolution", "meca" (or one of GMT's conventions, such as "meca-a"), "quakeml", "isc",
         "scedc", "fnet", "focmec", "fpfit", "hash", "skhash", "msatsi" or "fmsi".
     columns : dict or list, optional
         A dictionary from the file's names to stresskit's, which may carry a unit, such as
         ``{"Az": "dip_direction", "Z": "depth_m"}``; or a list that names every column in order.
-    on_error : str
+    on_error : {"raise", "skip"}
         "raise" stops at a row whose mechanism or weight is bad; "skip" leaves such rows out and
         warns. Any other value that cannot be read becomes blank, with a warning.
-    date_order : str, optional
-        "dmy", "mdy" or "ymd", for dates such as 01/02/03.
-    frame : str, optional
-        Where x, y and z of a tensor point: "ned" (north, east, down), "use", "enu" or "nwu".
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year in dates such as 01/02/03.
+    frame : {"ned", "use", "enu", "nwu"}, optional
+        Where x, y and z of a moment tensor point: "ned" is north, east, down, and so on.
     encoding : str, optional
-        Of a file in a legacy code page, such as "cp1251".
+        The code page of a file that is not Unicode, such as "cp1251".
     sheet : str, optional
-        Of a workbook with several tables.
-    solutions : str
-        Of an event that is given more than once, "preferred" keeps one row and "all" every row.
+        The sheet to read, in a workbook with several tables.
+    solutions : {"preferred", "all"}
+        Whether to keep one row or every row of an event that is given more than once.
 
     Returns
     -------
     DataFrame
-        ``strike``, ``dip`` and ``rake``, and where known ``event_id``, ``time`` (UTC),
+        ``strike``, ``dip`` and ``rake`` in degrees, and where known ``event_id``, ``time`` (UTC),
         ``longitude``, ``latitude``, ``depth_km``, ``magnitude``, ``weight`` and ``fault_known``.
-        Other columns ride along.
+        Other columns are kept.
 
     Examples
     --------

@@ -27,11 +27,26 @@ _SUFFIXES = {
 def write_catalog(
     catalog: pd.DataFrame, path: str | os.PathLike[str], *, format: str | None = None
 ) -> None:
-    """Write a catalogue as "csv", "meca" (GMT's -Sa), "fmsi" or "quakeml".
+    """Save a catalogue, to read again or to hand to another program.
 
-    The format follows the suffix (.csv, .meca or .gmt, .fmsi, .xml) unless it is given; a further
-    .gz packs the file. Only CSV keeps every column. FMSI lists the events with a known fault
-    first. A write that fails leaves an earlier file of that name whole.
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with columns ``strike``, ``dip`` and ``rake`` in degrees.
+    path : str or Path
+        The file to write. A further .gz packs it. A write that fails leaves an earlier file of that
+        name whole.
+    format : {"csv", "meca", "fmsi", "quakeml"}, optional
+        By default it follows the suffix: .csv, .meca or .gmt, .fmsi, or .xml. Only CSV keeps every
+        column. "meca" is GMT's -Sa. FMSI lists the events with a known fault first.
+
+    Examples
+    --------
+    >>> import tempfile, stresskit as sk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_catalog(sk.datasets.western_washington(), f"{folder}/events.csv")
+    ...     len(sk.read_catalog(f"{folder}/events.csv"))
+    191
     """
     require_columns(catalog, ["strike", "dip", "rake"])
     write_bytes(_WRITERS[output_format(path, format, _SUFFIXES)](catalog), path)

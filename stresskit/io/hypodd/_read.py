@@ -1,7 +1,6 @@
-"""Readers of hypoDD's data files."""
+"""Readers of hypoDD's events, picks and differential times."""
 
 import re
-from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from ..._types import Floats, Mask
 from ...relocation.internal import COUNT_COLUMNS, ERROR_COLUMNS, PHASES, labelled
 from .._text import Source, read_text, source_name, warn
 from ._fields import Layout, Lines, encode, parse
-from ._inventory import stations_from_obspy
 from ._obspy import is_obspy, phase_number, picks_from_obspy
 
 MAX_BYTES = 4_000_000_000
@@ -35,15 +33,32 @@ NO_VALUE = -9
 _PLACE = ["latitude", "longitude", "depth_km"]
 _PAIR = ["event_id_1", "event_id_2"]
 _NO_CORRECTION = -999
-_LOWEST_M, _HIGHEST_M = -12_300, 9_000  # the deepest borehole; SAC writes -12345 for unknown
 _LARGEST_QUALITY = 1e6
 
 
 def read_phases(source: Source | Any) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The catalogue and the picks of a phase file (``.pha``), or of an ObsPy ``Catalog``.
+    """Read events and their picks, for `pair_events` or `differential_times`.
 
-    A pick's negative weight becomes its absolute value, and ``always_keep``. ObsPy's events are
-    numbered from 1, and keep their ``resource_id``.
+    Parameters
+    ----------
+    source : path, open file or ObsPy Catalog
+        A phase file (``.pha``). ObsPy's events are numbered from 1, and keep their ``resource_id``.
+
+    Returns
+    -------
+    catalog : DataFrame
+        The events, with ``event_id``, ``time``, ``longitude``, ``latitude`` and ``depth_km``.
+    picks : DataFrame
+        ``event_id``, ``station``, ``phase``, ``travel_time_s`` and ``weight``. A negative weight in
+        a file becomes its absolute value, and sets ``always_keep``.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> text = "# 1984 4 24 21 20 23.5 37.25 -121.66 5.5 3.6 0.1 0.2 0.04 7\\nCCO 1.73 -1.0 P"
+    >>> read_phases(StringIO(text))[1]
+       event_id station phase  travel_time_s  weight  always_keep
+    0         7     CCO     P           1.73     1.0         True
     """
     if is_obspy(source):
         return picks_from_obspy(source)
@@ -71,85 +86,32 @@ def phase_file(source: Source, *, for_run: bool) -> tuple[pd.DataFrame, pd.DataF
     return catalog, _table(picks, columns, columns["phase"].notna())
 
 
-def read_stations(source: Source | Any, *, time: Any = None) -> pd.DataFrame:
-    """The stations of ``station.dat`` or ``station.sel``, or of an ObsPy ``Inventory``.
+def read_events(source: Source) -> pd.DataFrame:
+    """Read the starting locations in ``event.dat`` or ``event.sel``.
 
     Parameters
     ----------
-    source
-        A path, an open file, or an inventory. From an inventory with channels, the position is
-        that of the sensor, which may be down a borehole.
-    time
-        The time of the events, their times, or their catalogue. It chooses among the epochs of an
-        inventory's stations; a file has none.
+    source : path or open file
+        The file to read.
 
     Returns
     -------
     DataFrame
-        ``station``, ``longitude``, ``latitude`` and ``elevation_m``.
+        A catalogue for `relocate`. If the file fixes any event, it has the flags ``fix_epicenter``,
+        ``fix_depth`` and ``fix_time``.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_events(StringIO("19840424 21202348 37.25 -121.66 5.5 3.6 0 0 0 7")).depth_km.tolist()
+    [5.5]
     """
-    if is_obspy(source):
-        return stations_from_obspy(source, time)
-    return station_file(source)
-
-
-def station_file(
-    source: Source,
-    used: Collection[str] | None = None,
-    in_reach: Callable[[Floats], Mask] | None = None,
-) -> pd.DataFrame:
-    """In a run, faults matter only in stations that the data have `used` and that are in reach."""
-    numbers = ["latitude", "longitude", "elevation_m"]
-    lines = _read_rows(source, Layout(["station", *numbers], 3 if used is None else 1, numbers))
-    names = pd.Series(lines.labels("station").astype(str))
-    needed = np.ones(len(lines), bool) if used is None else names.isin(used).to_numpy()
-    placed = np.ones(len(lines), bool)
-    for field, limit in ("latitude", 90), ("longitude", 360):
-        lines.reject(field, needed & ~np.isfinite(lines.fields[field]), "a number")
-        bad = ~(np.abs(lines.fields[field]) <= limit)
-        lines.reject(field, needed & bad, f"between -{limit} and {limit}")
-        lines.excuse(field, placed & bad, "no data name that station, so it is left out")
-        placed &= ~bad
-    elevation = _optional(lines, "elevation_m", needed)
-    unknown = (elevation < _LOWEST_M) | (elevation > _HIGHEST_M) | (elevation == -9999)
-    lines.excuse("elevation_m", placed & unknown, "it is taken as unknown, and so as 0 m")
-    table = pd.DataFrame(
-        {
-            "station": names,
-            "longitude": lines.fields["longitude"],
-            "latitude": lines.fields["latitude"],
-            "elevation_m": np.where(unknown, 0.0, elevation),
-        }
-    )[placed].drop_duplicates()
-    near = np.ones(len(lines), bool)
-    if in_reach is not None and table["station"].duplicated().any():
-        near[table.index] = in_reach(table[["longitude", "latitude"]].to_numpy())
-    nearest_first = table.iloc[np.argsort(~near[table.index], kind="stable")]
-    again = np.zeros(len(lines), bool)
-    again[nearest_first.index] = nearest_first["station"].duplicated()
-    lines.reject("station", again & needed & near, "listed once, or always at the same position")
-    lines.excuse("station", again, "it is listed twice, and this entry, of no use, is left out")
-    return table[~again[table.index]].reset_index(drop=True)
-
-
-def _optional(lines: Lines, field: str, needed: Mask) -> Floats:
-    """0 if missing, and infinite for a word such as NaN. A mistyped number is refused."""
-    values = lines.fields[field]
-    mistyped = np.isinf(values) & needed
-    for row in np.flatnonzero(mistyped).tolist():
-        mistyped[row] = re.match(r"[-+.]*\d", lines.word(row, field)) is not None
-    lines.reject(field, mistyped, "a number")
-    return np.where(np.isnan(values), 0.0, values)
-
-
-def read_events(source: Source) -> pd.DataFrame:
-    """The catalogue in ``event.dat`` or ``event.sel``."""
     return event_file(source, for_run=False)
 
 
 def event_file(source: Source, *, for_run: bool) -> pd.DataFrame:
     names = ["date", "time", *_PLACE, *QUALITY, "event_id", "fix"]
-    lines = _read_rows(source, Layout(names, 10, [*QUALITY, "fix"]))
+    lines = read_rows(source, Layout(names, 10, [*QUALITY, "fix"]))
     date, time = lines.integers("date"), lines.integers("time")
     latest = 10**8 if for_run else 24_000_000
     lines.reject("time", (time < 0) | (time > latest), "written HHMMSScc")
@@ -167,7 +129,24 @@ def event_file(source: Source, *, for_run: bool) -> pd.DataFrame:
 
 
 def read_catalog_times(source: Source) -> pd.DataFrame:
-    """The differential times in ``dt.ct``, as `stresskit.relocation.pair_events` gives them."""
+    """Read the differential times that were made from picks, in ``dt.ct``.
+
+    Parameters
+    ----------
+    source : path or open file
+        The file to read.
+
+    Returns
+    -------
+    DataFrame
+        The same columns as `stresskit.relocation.pair_events` gives.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_catalog_times(StringIO("# 7 8\\nCCO 1.75 1.5 1.0 P")).dt_s.tolist()
+    [0.25]
+    """
     times = ["travel_time_1_s", "travel_time_2_s"]
     pairs, rows, pair = _read_groups(source, Layout(_PAIR), _row_layout(*times))
     with np.errstate(invalid="ignore"):
@@ -177,9 +156,24 @@ def read_catalog_times(source: Source) -> pd.DataFrame:
 
 
 def read_correlation_times(source: Source) -> pd.DataFrame:
-    """The differential times in ``dt.cc``, less each pair's origin-time correction.
+    """Read the differential times that were measured from waveforms, in ``dt.cc``.
 
-    Pairs whose correction is -999, which marks it as unknown, are left out.
+    Parameters
+    ----------
+    source : path or open file
+        The file. Pairs whose origin-time correction is -999, which means unknown, are left out.
+
+    Returns
+    -------
+    DataFrame
+        ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``weight``, and ``dt_s``, from which
+        the pair's correction has been subtracted.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_correlation_times(StringIO("# 7 8 0.25\\nCCO 0.75 0.9 P")).dt_s.tolist()
+    [0.5]
     """
     pairs, rows, pair = _read_groups(
         source,
@@ -192,7 +186,26 @@ def read_correlation_times(source: Source) -> pd.DataFrame:
 
 
 def read_locations(source: Source) -> pd.DataFrame:
-    """The catalogue in ``hypoDD.reloc`` or ``hypoDD.loc``; errors become standard errors."""
+    """Read the locations in ``hypoDD.reloc`` or ``hypoDD.loc``.
+
+    Parameters
+    ----------
+    source : path or open file
+        The file to read.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue with each event's ``cluster``. A ``.reloc`` file adds the counts, RMS and errors
+        of `Relocation.catalog`. Its 95% limits become standard errors, in metres.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> line = "7 37.25 -121.66 5.5 0 0 0 100 100 200 1984 4 24 21 20 23.5 3.6 1"
+    >>> read_locations(StringIO(line)).depth_km.tolist()
+    [5.5]
+    """
     common = ["event_id", *_PLACE, "x", "y", "z", *ERROR_COLUMNS, *CLOCK, "magnitude"]
     rms = ["correlation_rms_s", "catalog_rms_s"]
     name, data = source_name(source), encode(read_text(source, max_bytes=MAX_BYTES))
@@ -212,7 +225,7 @@ def read_locations(source: Source) -> pd.DataFrame:
     return catalog
 
 
-def _read_rows(source: Source, layout: Layout) -> Lines:
+def read_rows(source: Source, layout: Layout) -> Lines:
     data = encode(read_text(source, max_bytes=MAX_BYTES))
     return _not_empty(parse(source_name(source), data, layout))
 

@@ -27,7 +27,26 @@ _LARGEST_ERROR_M = 999_999.9
 
 
 def write_locations(result: Relocation, path: Destination) -> None:
-    """Write ``hypoDD.reloc``."""
+    """Write relocated events in hypoDD's layout, for programs that read its results.
+
+    Parameters
+    ----------
+    result : Relocation
+        What `relocate` returned.
+    path : str or Path
+        The file to write, usually ``hypoDD.reloc``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_locations(result, f"{folder}/hypoDD.reloc")
+    """
     if not isinstance(result, Relocation):
         raise ValueError(f"result must be what relocate returns, not {type(result).__name__}")
     fitting(result.catalog)

@@ -26,6 +26,7 @@ from ...relocation.internal import (
 from .._text import warn
 from . import _read as read, _results as results
 from ._control import Control, RelocationPlan, read_hypodd_control, read_ids, read_ph2dt_control
+from ._stations import station_file
 from ._write import Content, catalog_time_lines, event_lines, station_lines, write_files
 
 _PH2DT_OUTPUTS = ["dt.ct", "event.dat", "event.sel", "station.sel", "ph2dt.log"]
@@ -41,7 +42,27 @@ _ENTRY_TO_BLAME = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Pairing(Displayed):
-    """What ph2dt selected: the tables of ``event.sel``, ``station.sel`` and ``dt.ct``."""
+    """The result of `run_ph2dt`: what it selected and wrote.
+
+    Attributes
+    ----------
+    catalog : DataFrame
+        The events of ``event.sel``.
+    stations : DataFrame
+        The stations of ``station.sel``.
+    catalog_times : DataFrame
+        The differential times of ``dt.ct``.
+
+    Examples
+    --------
+    >>> import contextlib, tempfile
+    >>> picks = "".join(f"# 2020 1 1 0 0 0 0 0 5 1 0 0 0 {n}\\nNEAR 2.1 1 P\\n" for n in (7, 8))
+    >>> with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    ...     _ = Path("in.pha").write_text(picks), Path("in.sta").write_text("NEAR 0 0\\nFAR 9 9")
+    ...     _ = Path("ph2dt.inp").write_text("in.sta\\nin.pha\\n0 200 10 10 1 1 50")
+    ...     run_ph2dt("ph2dt.inp").stations.station.tolist()
+    ['NEAR']
+    """
 
     catalog: pd.DataFrame
     stations: pd.DataFrame
@@ -62,11 +83,32 @@ class Pairing(Displayed):
 
 
 def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
-    """Do what ``ph2dt.inp`` asks, and write ph2dt's files.
+    """Pair events as a control file of ph2dt asks, and write ph2dt's files.
 
-    Those are ``dt.ct``, ``event.dat``, ``event.sel``, ``station.sel`` and ``ph2dt.log``. As for
-    ph2dt, names count from the working folder; if the inputs are not there, from the control
-    file's folder. A file ``events.select`` in that folder restricts the events.
+    Those are ``dt.ct``, ``event.dat``, ``event.sel``, ``station.sel`` and ``ph2dt.log``.
+
+    Parameters
+    ----------
+    path : str or Path
+        The control file, usually ``ph2dt.inp``. As for ph2dt, the names in it count from the
+        working folder. If the inputs are not there, they count from the control file's folder. A
+        file ``events.select`` in that folder restricts the events.
+
+    Returns
+    -------
+    Pairing
+        The selected events and stations, and their differential times.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> picks = "# 2020 1 1 0 0 0 0 0 5 1 0 0 0 {}\\nA 2.1 1 P\\n"
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "two.pha").write_text(picks.format(1) + picks.format(2))
+    ...     _ = Path(folder, "one.sta").write_text("A 0.1 0")
+    ...     _ = Path(folder, "ph2dt.inp").write_text("one.sta\\ntwo.pha\\n0 200 10 10 1 1 50")
+    ...     len(run_ph2dt(f"{folder}/ph2dt.inp").catalog_times)
+    1
     """
     control, options = read_ph2dt_control(path)
     folder = _find_folder(control, ["stations", "phases"])
@@ -82,7 +124,7 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
             picks = picks[picks["event_id"].isin(catalog["event_id"])]
         reach_km = options["max_distance_km"] + options["max_separation_km"] / 2
         in_reach = partial(_within, reach_km, catalog[PLACE_COLUMNS].to_numpy())
-        stations = read.station_file(folder / control.files["stations"], _named([picks]), in_reach)
+        stations = station_file(folder / control.files["stations"], _named([picks]), in_reach)
         with control.blame("MINOBS"):
             times = pair_events(catalog, stations, picks, **options)
     selected = catalog[enough_picks(catalog, picks, options["min_links"], options["min_weight"])]
@@ -101,11 +143,38 @@ def run_ph2dt(path: str | os.PathLike[str]) -> Pairing:
 
 
 def run_hypodd(path: str | os.PathLike[str]) -> Relocation:
-    """Do what ``hypoDD.inp`` (version 1 or 2) asks, and write the files that it names.
+    """Relocate events as a control file of hypoDD asks, and write the files that it names.
 
     Beside them go the locations after each iteration, and ``hypoDD.log``, which has the history,
-    the reason for every event lost, and the events that are poorly determined. Names count from
-    the same folder as in `run_ph2dt`. A run that diverges raises an error and writes nothing.
+    the reason for every event lost, and the events that are poorly determined. A run that diverges
+    raises an error and writes nothing.
+
+    Parameters
+    ----------
+    path : str or Path
+        The control file, usually ``hypoDD.inp``, of version 1 or 2. The names in it count from the
+        same folder as in `run_ph2dt`.
+
+    Returns
+    -------
+    Relocation
+        The same as `relocate` returns, so it can go on to `jackknife` or `bootstrap`.
+
+    Examples
+    --------
+    >>> import contextlib, tempfile
+    >>> from stresskit import io, relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> names = "dt.cc" + 9 * "\\n"  # the other eight names are left at their defaults
+    >>> options = "1 3 200\\n8 0\\n2 2 1\\n9 1 1 -9 -9 0 0 -9 -9 9\\n1 1.73\\n0\\n6"
+    >>> with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    ...     io.hypodd.write_events(scene.catalog, "event.dat")
+    ...     io.hypodd.write_stations(network, "station.dat")
+    ...     io.hypodd.write_correlation_times(scene.correlation_times, "dt.cc")
+    ...     _ = Path("hypoDD.inp").write_text(names + options)
+    ...     len(run_hypodd("hypoDD.inp").catalog)
+    20
     """
     with _WarningLog() as notes:
         control, plan = read_hypodd_control(path)
@@ -151,7 +220,7 @@ def _relocate(control: Control, plan: RelocationPlan, folder: Path) -> Relocatio
     centre = centroid(catalog[PLACE_COLUMNS].to_numpy())[None]
     in_reach = partial(_within, plan.options["max_centroid_distance_km"], centre)
     used = _named(tables.values())
-    stations = read.station_file(folder / control.files["stations"], used, in_reach)
+    stations = station_file(folder / control.files["stations"], used, in_reach)
     sunken = stations["elevation_m"] < 0
     if sunken.any() and not plan.straight_rays:
         warn(f"{sunken.sum():,} stations below sea level are put at 0 m, as hypoDD puts them")

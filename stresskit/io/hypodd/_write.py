@@ -34,7 +34,25 @@ _PAIR = ["event_id_1", "event_id_2"]
 
 
 def write_phases(catalog: pd.DataFrame, picks: pd.DataFrame, path: Destination) -> None:
-    """Write a phase file (``.pha``) for ph2dt."""
+    """Write events and their picks as a phase file, the input of ph2dt.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        ``event_id`` (at most 9 digits), ``time``, ``longitude``, ``latitude`` and ``depth_km``.
+    picks : DataFrame
+        ``event_id``, ``station`` (at most 7 characters), ``phase`` and ``travel_time_s``, and
+        optionally ``weight`` and ``always_keep``.
+    path : str or Path
+        The file to write, usually ending in ``.pha``.
+
+    Examples
+    --------
+    >>> import tempfile, stresskit as sk
+    >>> picks = pd.DataFrame({"event_id": [1], "station": "A", "phase": "P", "travel_time_s": 2})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_phases(sk.relocation.simulate_fault(1), picks, f"{folder}/events.pha")
+    """
     require_columns(picks, ["event_id", "station", "phase", "travel_time_s"], "table of picks")
     names, places = event_sites(fitting(catalog))
     event = find_events(picks["event_id"], names)
@@ -61,22 +79,83 @@ def write_phases(catalog: pd.DataFrame, picks: pd.DataFrame, path: Destination) 
 
 
 def write_stations(stations: pd.DataFrame, path: Destination) -> None:
-    """Write ``station.dat``."""
+    """Write the positions of stations for ph2dt and hypoDD.
+
+    Parameters
+    ----------
+    stations : DataFrame
+        ``station`` (at most 7 characters), ``longitude``, ``latitude``, and optionally
+        ``elevation_m``.
+    path : str or Path
+        The file to write, usually ``station.dat``.
+
+    Examples
+    --------
+    >>> import tempfile, stresskit as sk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_stations(sk.relocation.simulate_network(12), f"{folder}/station.dat")
+    """
     write_files({path: station_lines(fitting(stations))})
 
 
 def write_events(catalog: pd.DataFrame, path: Destination) -> None:
-    """Write ``event.dat``, which holds positions to 0.0001° and times to 0.01 s."""
+    """Write the starting locations for hypoDD, with positions to 0.0001° and times to 0.01 s.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        ``event_id`` (at most 9 digits), ``time``, ``longitude``, ``latitude`` and ``depth_km``.
+    path : str or Path
+        The file to write, usually ``event.dat``.
+
+    Examples
+    --------
+    >>> import tempfile, stresskit as sk
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_events(sk.relocation.simulate_fault(20), f"{folder}/event.dat")
+    """
     write_files({path: event_lines(fitting(catalog))})
 
 
 def write_catalog_times(times: pd.DataFrame, path: Destination) -> None:
-    """Write ``dt.ct`` from what `stresskit.relocation.pair_events` returns."""
+    """Write differential times that were made from picks, for hypoDD.
+
+    Parameters
+    ----------
+    times : DataFrame
+        What `stresskit.relocation.pair_events` returns.
+    path : str or Path
+        The file to write, usually ``dt.ct``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> link = pd.DataFrame({"event_id_1": [7], "event_id_2": 8, "station": "A", "phase": "P"})
+    >>> times = link.assign(travel_time_1_s=1.75, travel_time_2_s=1.5)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_catalog_times(times, f"{folder}/dt.ct")
+    """
     write_files({path: catalog_time_lines(fitting(times))})
 
 
 def write_correlation_times(times: pd.DataFrame, path: Destination) -> None:
-    """Write ``dt.cc``. ``dt_s`` counts from the catalogue's origin times, so corrections are 0."""
+    """Write differential times that were measured from waveforms, for hypoDD.
+
+    Parameters
+    ----------
+    times : DataFrame
+        ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s``, and optionally ``weight``.
+        ``dt_s`` counts from the catalogue's origin times, so the file's corrections are 0.
+    path : str or Path
+        The file to write, usually ``dt.cc``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> link = pd.DataFrame({"event_id_1": [7], "event_id_2": 8, "station": "A", "phase": "P"})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_correlation_times(link.assign(dt_s=0.25), f"{folder}/dt.cc")
+    """
     write_files({path: _pair_lines(fitting(times), {"dt_s": (12, 6)}, correction=True)})
 
 

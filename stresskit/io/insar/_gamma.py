@@ -43,13 +43,42 @@ def read_gamma(
     corner: str = _USUAL_CORNER,
     check: bool = True,
 ) -> Raster:
-    """Read a headerless raster, sized by its `parameters` (``.par``) or by `width`.
+    """Read a raster of bare numbers with no header, as GAMMA and LiCSBAS write them.
 
-    A map's parameter file gives the georeferencing, and an image's the wavelength: list both for
-    both. The corner it states is taken as the first pixel's outer ``"edge"``, as in ROI_PAC, or as
-    its ``"center"``, as newer GAMMA versions write it. For LiCSBAS's files, known by
-    being little-endian and in degrees, the centre is the default. `nodata` becomes NaN.
-    Values that look byte-swapped or sheared raise an error, unless `check` is False.
+    Parameters
+    ----------
+    path : str or Path
+        The file to read.
+    parameters : path or list of paths, optional
+        Parameter files (``.par``) that give its size. A map's also gives the georeferencing, and an
+        image's the wavelength, so list both to get both.
+    width : int, optional
+        The number of columns, in place of the size in `parameters`.
+    dtype : {"float32", "complex64", "int16", "int32", "float64", "uint8"}
+        The type of the stored numbers.
+    byte_order : {"big", "little"}
+        GAMMA's files are big-endian, and LiCSBAS's little-endian.
+    nodata : float
+        The value that becomes NaN.
+    corner : {"edge", "center"}
+        Whether the stated corner is the first pixel's outer edge, as in ROI_PAC, or its centre, as
+        newer GAMMA versions write it. For LiCSBAS's files, known by being little-endian and in
+        degrees, the centre is the default.
+    check : bool
+        Raise an error if the values look byte-swapped or sheared.
+
+    Returns
+    -------
+    Raster
+        The values, with whatever grid and wavelength the parameter files state.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.array([1, 2, 0, 4], ">f4").tofile(f"{folder}/scene.unw")
+    ...     read_gamma(f"{folder}/scene.unw", width=2).values.tolist()
+    [[1.0, 2.0], [nan, 4.0]]
     """
     check_choice("dtype", dtype, _TYPES)
     check_choice("byte_order", byte_order, ("big", "little"))

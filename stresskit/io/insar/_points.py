@@ -92,16 +92,33 @@ def read_points(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Read a scene or GNSS stations for `fit_mogi`, from a text table or a workbook.
+    """Read a radar scene or GNSS stations for `fit_mogi`, from a text table or a workbook.
 
-    The columns are `fit_mogi`'s, but a length may be in km, m, cm or mm, as its name says
-    (``east_m``, ``LOS (mm)``), and `incidence` and `heading` may stand for the unit vector.
-    They are degrees unless their names say otherwise (``incidence_rad``); HyP3's `lv_theta` and
-    `lv_phi` are radians. Beside longitude and latitude, ``east_mm`` or ``dN (m)`` is a motion.
-    `columns` lists all the names in order, or maps the file's to these. Others ride along.
-    A scene needs `positive`: whether its positive values are ``"toward"`` the satellite or
-    ``"away"``. ``on_error="skip"`` leaves bad rows out, with a warning.
+    Parameters
+    ----------
+    source : path, open file or DataFrame
+        A table with the columns of `fit_mogi`. A length may be in km, m, cm or mm, as its name says
+        (``east_m``, ``LOS (mm)``). Beside longitude and latitude, ``east_mm`` or ``dN (m)`` is a
+        motion. ``incidence`` and ``heading`` may stand for the unit vector. They are degrees unless
+        their names say otherwise (``incidence_rad``), but HyP3's ``lv_theta`` and ``lv_phi`` are
+        radians.
+    columns : dict or list, optional
+        A dictionary from the file's names to those above, or a list of all the names in order.
+    positive : {"toward", "away"}
+        Whether a positive value is motion toward the satellite or away from it. A scene needs this,
+        and GNSS does not.
+    on_error : {"raise", "skip"}
+        Whether a bad row stops the reading, or is left out with a warning.
+    encoding, sheet : str, optional
+        As for `read_catalog`.
 
+    Returns
+    -------
+    DataFrame
+        The table under `fit_mogi`'s names, with motions in metres. Other columns are kept.
+
+    Examples
+    --------
     >>> from io import StringIO
     >>> text = "lon lat los_mm incidence heading\\n14.1 40.8 12 23 193"
     >>> read_points(StringIO(text), positive="away")[["los_m", "unit_up"]].round(3)

@@ -32,30 +32,39 @@ def read_raster(
     crs: str | None = None,
     like: Raster | None = None,
 ) -> Raster:
-    """Read one band, with NaN for no-data. Phase stays as stored: see `phase_to_displacement`.
+    """Read one band of a GeoTIFF, or of an ISCE, ROI_PAC, netCDF or HDF5 file. It needs rasterio.
 
     Parameters
     ----------
     path : str or Path
         The file, or its ``.xml`` or ``.rsc`` header.
-    band : int
-        Counted from 1. Of an amplitude and a phase (``.unw``, ``.cor``, ``.hgt``) the second is
-        the default.
-    nodata : float
-        Replaces the file's own mark. ISCE and ROI_PAC files have none, and 0 is taken for it in
-        their floating-point bands. ``np.nan`` keeps every value.
-    layer : str
+    band : int, optional
+        The band to read, counted from 1. In a file with an amplitude and a phase (``.unw``,
+        ``.cor``, ``.hgt``) the second is the default.
+    nodata : float, optional
+        Replaces the file's own mark for no-data. ISCE and ROI_PAC files have none, and 0 is taken
+        for it in their floating-point bands. ``np.nan`` keeps every value.
+    layer : str, optional
         The name of a data set in an HDF5 or netCDF file that holds several.
-    crs : str
+    crs : str, optional
         What the coordinates are, such as ``"EPSG:4326"``, where the file does not say.
-    like : Raster
+    like : Raster, optional
         Interpolate onto this raster's grid. Whole numbers of 8 bits, such as masks, and complex
         numbers take the nearest pixel.
 
     Returns
     -------
     Raster
-        With the grid, wavelength and unit that the file states.
+        The values, with NaN for no-data, and the grid, wavelength and unit that the file states.
+        Phase stays as it was stored: see `phase_to_displacement`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_geotiff(Raster([[0.0, 1.5]]), f"{folder}/phase.tif")
+    ...     read_raster(f"{folder}/phase.tif", nodata=0).values.tolist()
+    [[nan, 1.5]]
     """
     file = existing_file(path)
     if file.suffix in _RADAR_DRIVERS:
@@ -90,7 +99,22 @@ def _read_band(
 
 
 def write_geotiff(raster: Raster, path: str | os.PathLike[str]) -> None:
-    """Write a compressed GeoTIFF with NaN for no-data. `Raster.with_values` wraps an array."""
+    """Save a raster as a compressed GeoTIFF, with NaN for no-data. It needs rasterio.
+
+    Parameters
+    ----------
+    raster : Raster
+        The values and their grid. `Raster.with_values` puts a plain array on a grid.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> raster = Raster(np.ones((3, 4)), (0.001, 0, 14.0, 0, -0.001, 41.0), "EPSG:4326")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_geotiff(raster, f"{folder}/motion.tif")
+    """
     if not isinstance(raster, Raster):
         raise ValueError(
             f"raster is {type(raster).__name__}; it must be a Raster. Make one with "
