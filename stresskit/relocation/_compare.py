@@ -12,11 +12,27 @@ OFFSET_COLUMNS = ["east_m", "north_m", "down_m"]
 def compare_locations(
     catalog: pd.DataFrame, reference: pd.DataFrame, *, remove_mean: bool = True
 ) -> pd.DataFrame:
-    """How far each event of `catalog` lies from the same ``event_id`` in `reference`.
+    """Measure how far each event lies from the same event in another catalogue.
 
-    Columns: ``event_id``, ``east_m``, ``north_m``, ``down_m`` and ``distance_m``. Differential
-    times say little about where a cluster lies as a whole, so `remove_mean` takes away the mean
-    offset: that of each cluster, if `catalog` has a column ``cluster``.
+    Parameters
+    ----------
+    catalog, reference : DataFrame
+        ``event_id``, ``longitude``, ``latitude`` and ``depth_km``. Events are matched by their id.
+    remove_mean : bool
+        Take away the mean offset, since differential times say little about where a cluster lies as
+        a whole. If `catalog` has a column ``cluster``, each cluster loses its own mean.
+
+    Returns
+    -------
+    DataFrame
+        For each event in both: ``event_id``, its offset from the reference as ``east_m``,
+        ``north_m`` and ``down_m``, and ``distance_m``.
+
+    Examples
+    --------
+    >>> first = pd.DataFrame({"event_id": [1, 2], "longitude": 0, "latitude": 0, "depth_km": 5})
+    >>> compare_locations(first.assign(depth_km=[5, 6]), first).down_m.round().tolist()
+    [-500.0, 500.0]
     """
     ours, theirs = event_sites(catalog), event_sites(reference)
     match = theirs.names.get_indexer(ours.names)

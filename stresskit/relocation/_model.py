@@ -18,13 +18,22 @@ from ._tables import PHASES, event_sites, labelled, station_sites
 
 @dataclass(frozen=True, repr=False)
 class VelocityModel(Displayed):
-    """Flat layers of constant speed, the last one bottomless. One layer gives straight rays.
+    """Flat layers of constant speed, for travel times. One layer gives straight rays.
 
-    `top_km` is the depth of each layer's top below sea level, as a catalogue's ``depth_km`` is.
-    The first top is the **datum**, above which no event may lie: make it negative to let events
-    rise above sea level, as in a volcano. The first layer reaches up to any station above it.
-    `vp_vs` is one ratio, or one for each layer.
+    Parameters
+    ----------
+    top_km : list of float
+        The depth of each layer's top below sea level, as a catalogue's ``depth_km`` is. The last
+        layer is bottomless, and the first reaches up to any station above it. The first top is the
+        **datum**, above which no event may lie: make it negative to let events rise above sea
+        level, as in a volcano.
+    vp_km_s : list of float
+        The P speed in each layer.
+    vp_vs : float or list of float
+        The ratio of P to S speed, for all layers or for each.
 
+    Examples
+    --------
     >>> model = VelocityModel([0, 24], [4.9, 7.4], vp_vs=1.76)
     >>> model.trace([10, 200], depth_km=12).round(2)[["travel_time_s", "takeoff", "head_wave"]]
        travel_time_s  takeoff  head_wave
@@ -65,11 +74,23 @@ class VelocityModel(Displayed):
         phase: str = "P",
         elevation_m: ArrayLike = 0.0,
     ) -> pd.DataFrame:
-        """The first arrival for each epicentral distance, source depth and station elevation.
+        """Find the first arrival from each source to its station.
 
-        Columns: ``travel_time_s``; ``takeoff``, in degrees from straight down; the
-        ``horizontal_slowness_s_km`` and ``down_slowness_s_km`` of the ray as it leaves the
-        source; and ``head_wave``.
+        Parameters
+        ----------
+        distance_km, depth_km : float or list of float
+            The epicentral distance, and the depth of the source below sea level.
+        phase : {"P", "S"}
+            The kind of wave.
+        elevation_m : float or list of float
+            The height of the station above sea level.
+
+        Returns
+        -------
+        DataFrame
+            ``travel_time_s``; ``takeoff``, in degrees from straight down; the
+            ``horizontal_slowness_s_km`` and ``down_slowness_s_km`` of the ray as it leaves the
+            source; and whether it is a ``head_wave``.
         """
         check_choice("phase", phase, PHASES)
         distance, depth, elevation = np.broadcast_arrays(
@@ -101,10 +122,29 @@ def check_model(model: Any) -> VelocityModel:
 def travel_times(
     catalog: pd.DataFrame, stations: pd.DataFrame, model: VelocityModel
 ) -> pd.DataFrame:
-    """P and S first arrivals from every event to every station, in that order.
+    """Predict the P and S first arrivals from every event at every station.
 
-    Columns: ``event_id``, ``station``, ``phase``, ``distance_km``, ``azimuth`` (to the station),
-    and those of `VelocityModel.trace`.
+    Parameters
+    ----------
+    catalog : DataFrame
+        ``event_id``, ``longitude``, ``latitude`` and ``depth_km``.
+    stations : DataFrame
+        ``station``, ``longitude``, ``latitude``, and optionally ``elevation_m``.
+    model : VelocityModel
+        The layers that the waves cross.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``event_id``, ``station`` and ``phase``, in that order, with ``distance_km``,
+        the ``azimuth`` to the station in degrees, and the columns of `VelocityModel.trace`.
+
+    Examples
+    --------
+    >>> event = pd.DataFrame({"event_id": [1], "longitude": 0, "latitude": 0, "depth_km": 12})
+    >>> above = pd.DataFrame({"station": ["A"], "longitude": 0, "latitude": 0})
+    >>> travel_times(event, above, VelocityModel([0], [6])).travel_time_s.round(2).tolist()
+    [2.0, 3.46]
     """
     events, receivers = event_sites(catalog), station_sites(stations)
     shape = (len(events.names), len(receivers.names), len(PHASES))

@@ -59,18 +59,48 @@ def pair_events(
     max_distance_km: float = 200.0,
     min_weight: float = 0.0,
 ) -> pd.DataFrame:
-    """Catalogue differential times between each event and its nearest neighbours, as by ph2dt.
+    """Turn picks into differential times between neighbouring events, as ph2dt does.
 
-    `picks` has ``event_id``, ``station``, ``phase`` (P or S), ``travel_time_s`` after the origin
-    time, and optionally ``weight`` and ``always_keep``. A *link* is a station and phase picked for
-    both events, within `max_distance_km` of their mid-point, whose time difference a wave could
-    explain. Each event takes others in order of distance, up to `max_separation_km`, until
-    `neighbors` of them have `neighbor_links` links. Pairs with `min_links` links are kept, with
-    their `max_links` nearest. Picks marked ``always_keep`` ignore `min_weight` and `max_links`.
+    A *link* is a station and phase that was picked for both events, and whose time difference a
+    wave could explain.
 
-    Returns a row a link: ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the
-    first travel time minus the second), ``weight``, ``travel_time_1_s`` and ``travel_time_2_s``.
-    The categories of ``station`` are all stations that gave a link, even one that was not kept.
+    Parameters
+    ----------
+    catalog : DataFrame
+        ``event_id``, ``longitude``, ``latitude`` and ``depth_km``.
+    stations : DataFrame
+        ``station``, ``longitude`` and ``latitude``.
+    picks : DataFrame
+        ``event_id``, ``station``, ``phase`` (P or S), ``travel_time_s`` after the origin time, and
+        optionally ``weight``. Picks marked ``always_keep`` ignore `min_weight` and `max_links`.
+    max_separation_km : float
+        Each event takes others in order of distance, up to this far away.
+    neighbors, neighbor_links : int
+        It stops once `neighbors` of them have `neighbor_links` links each.
+    min_links : int
+        A pair with fewer links is not kept.
+    max_links : int
+        A pair keeps at most this many links, those of the nearest stations.
+    max_distance_km : float
+        A link's station must lie within this distance of the pair's mid-point.
+    min_weight : float
+        Picks of lower weight are left out.
+
+    Returns
+    -------
+    DataFrame
+        A row for each link: ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the
+        first travel time minus the second), ``weight``, ``travel_time_1_s`` and
+        ``travel_time_2_s``. The categories of ``station`` are all stations that gave a link, even
+        one that was not kept.
+
+    Examples
+    --------
+    >>> events = pd.DataFrame({"event_id": [1, 2], "longitude": 0, "latitude": 0, "depth_km": 5})
+    >>> stations = pd.DataFrame({"station": ["A"], "longitude": 0.1, "latitude": 0})
+    >>> picks = events.assign(station="A", phase="P", travel_time_s=[2.25, 2.0])
+    >>> pair_events(events, stations, picks, min_links=1).dt_s.tolist()
+    [0.25]
     """
     check_number("max_separation_km", max_separation_km, 0)
     check_number("max_distance_km", max_distance_km, 0)

@@ -35,38 +35,50 @@ def relocate(
     max_distance_km: float | None = None,
     max_gap: float | None = None,
 ) -> Relocation:
-    """Move events until they explain the differences between their travel times.
+    """Sharpen the relative locations of earthquakes (Waldhauser & Ellsworth 2000).
+
+    The events are moved until they explain the differences between their travel times.
 
     Parameters
     ----------
-    catalog
-        ``event_id``, ``longitude``, ``latitude``, ``depth_km``; optionally ``time``, and the
-        flags ``fix_epicenter``, ``fix_depth`` and ``fix_time``.
-    stations
-        ``station``, ``longitude``, ``latitude``; optionally ``elevation_m``.
-    catalog_times, correlation_times
-        ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s``; optionally ``weight``.
-        ``dt_s`` is the first event's travel time minus the second's, each counted from its origin
-        time in `catalog`. `pair_events` makes the catalogue times.
-    schedule
-        The iterations. By default there are 16: first the picks lead, then the correlation
-        times, and each is cut at 8 robust standard deviations once it has been fitted.
-    solver
+    catalog : DataFrame
+        The starting locations: ``event_id``, ``longitude``, ``latitude`` and ``depth_km``. It may
+        also have ``time``, and the flags ``fix_epicenter``, ``fix_depth`` and ``fix_time``.
+    stations : DataFrame
+        ``station``, ``longitude``, ``latitude``, and optionally ``elevation_m``.
+    model : VelocityModel
+        The layers that the waves cross.
+    catalog_times, correlation_times : DataFrame, optional
+        Differential times from picks, as `pair_events` makes them, and from waveforms. Give one or
+        both, with ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` and optionally
+        ``weight``. ``dt_s`` is the first event's travel time minus the second's, each counted from
+        its origin time in `catalog`.
+    schedule : list of IterationSet, optional
+        The iterations. By default there are 16: first the picks lead, then the correlation times,
+        and each is cut at 8 robust standard deviations once it has been fitted.
+    solver : {"lsqr", "svd"}
         "lsqr" is damped. "svd" is not, holds each cluster's centroid, and is for small clusters.
-    start
-        From the "catalog" positions, or with all events at their cluster's "centroid".
-    air_quakes
-        An event that would rise above the model's datum can "hold" its depth, or "drop" out.
-    min_links
-        Differential times, of both kinds together, that join two events into a cluster.
-        With 0, all events form one.
-    cluster
-        Relocate only this cluster; they are numbered from 1, largest first.
-    max_centroid_distance_km
-        Leave out stations this far from the centre of the catalogue, or of the cluster.
-    min_distance_km, max_distance_km, max_gap
-        Leave out times by their station's distance from the pair, and pairs by the widest
-        azimuthal gap between their stations, in degrees.
+    start : {"catalog", "centroid"}
+        Start from the catalogue's positions, or with all events at their cluster's centroid.
+    air_quakes : {"hold", "drop"}
+        Whether an event that would rise above the model's datum holds its depth or drops out.
+    min_links : int
+        The number of differential times, of both kinds together, that joins two events into a
+        cluster. With 0, all events form one.
+    cluster : int, optional
+        Relocate only this cluster. They are numbered from 1, the largest first.
+    max_centroid_distance_km : float, optional
+        Leave out stations farther than this from the centre of the catalogue, or of the cluster.
+    min_distance_km, max_distance_km : float, optional
+        Leave out times whose station is nearer or farther than this from the pair. As in hypoDD,
+        that is measured from the event with the lower id.
+    max_gap : float, optional
+        Leave out pairs whose stations leave a wider gap in azimuth than this, in degrees.
+
+    Returns
+    -------
+    Relocation
+        The relocated events, those that were lost, the residuals and the history.
 
     Raises
     ------
@@ -76,12 +88,11 @@ def relocate(
     Examples
     --------
     >>> from stresskit import relocation as dd
-    >>> model = dd.VelocityModel([0, 4], [4.5, 6.0])
-    >>> scene = dd.simulate_times(dd.simulate_fault(40, seed=0), dd.simulate_network(12), model)
-    >>> result = dd.relocate(
-    ...     scene.catalog, scene.stations, model, correlation_times=scene.correlation_times
-    ... )
-    >>> bool(dd.compare_locations(result.catalog, scene.truth).distance_m.median() < 30)
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> bool(dd.compare_locations(result.catalog, fault).distance_m.median() < 30)
     True
     """
     settings = Settings(

@@ -26,7 +26,35 @@ _HISTORY_COLUMNS = [
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Relocation(Displayed):
-    """What `relocate` found. `catalog` and `lost` together hold every event that went in."""
+    """The result of `relocate`. `catalog` and `lost` together hold every event that went in.
+
+    Each table lists its columns in its own help, such as ``help(Relocation.catalog)``.
+
+    Attributes
+    ----------
+    catalog : DataFrame
+        The relocated events, with their new hypocentres, origin times and formal errors.
+    lost : DataFrame
+        The other events, each with the reason why it was lost.
+    history : DataFrame
+        The misfit and the share of times kept, for each cluster and iteration.
+    residuals : DataFrame
+        The residual and final weight of each differential time.
+    stations : DataFrame
+        The number of times in use at each station, and their RMS, for each cluster.
+    steps : DataFrame
+        Where each event stood after each iteration.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> len(result.catalog), len(result.lost), int(result.history.iteration.max())
+    (20, 0, 16)
+    """
 
     _input: pd.DataFrame = field(repr=False)
     _problem: Problem = field(repr=False)

@@ -27,26 +27,36 @@ Run = tuple[Floats, dict[str, float]]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sensitivity(Displayed):
-    """The scatter of the relocated events over repeated runs.
+    """The result of `jackknife`, `bootstrap` or `sweep_velocity`: the scatter over repeated runs.
 
     Attributes
     ----------
-    test
+    test : str
         What was varied.
-    std_m
+    std_m : Series
         The standard deviation ``east``, ``north`` and in ``depth`` of all positions about their
         event's mean: the measure of Hutchinson (2015).
-    events
-        A row for each relocated event: the number of ``runs`` that kept it, and its
-        ``east_std_m``, ``north_std_m`` and ``depth_std_m``. The station jackknife and the
-        bootstrap add ``east_error_m``, ``north_error_m`` and ``depth_error_m``: standard errors of
-        its position within its cluster.
-    runs
-        A row a run: what was varied, the events ``relocated``, the ``air_quakes``, and the final
-        ``catalog_rms_s`` and ``correlation_rms_s``.
-    locations
+    events : DataFrame
+        A row for each relocated event: the number of ``runs`` that kept it, and its ``east_std_m``,
+        ``north_std_m`` and ``depth_std_m``. The station jackknife and the bootstrap add
+        ``east_error_m``, ``north_error_m`` and ``depth_error_m``: standard errors of its position
+        within its cluster.
+    runs : DataFrame
+        A row for each run: what was varied, the events ``relocated``, the ``air_quakes``, and the
+        final ``catalog_rms_s`` and ``correlation_rms_s``.
+    locations : DataFrame
         A row for each ``run`` and event that it kept: ``longitude``, ``latitude``, ``depth_km``,
         and ``east_m``, ``north_m`` and ``down_m`` from the relocation that was tested.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> dd.jackknife(result, only=["ST01", "ST02"]).runs.station.tolist()
+    ['ST01', 'ST02']
     """
 
     test: str
@@ -78,14 +88,39 @@ def jackknife(
     groups: int | None = None,
     executor: Executor | None = None,
 ) -> Sensitivity:
-    """Repeat a relocation without each "station", or each "event", in turn.
-
-    When that would take too long, `only` names the stations or events to leave out, or `groups`
-    deals them into so many groups, which are left out in turn.
+    """Repeat a relocation without each station, or each event, to see how much it matters.
 
     Runs that share nearly all their stations scatter far less than the error of a position. The
     standard errors therefore multiply that scatter by √(n − 1), for n runs. They are given only
     when every station was left out.
+
+    Parameters
+    ----------
+    result : Relocation
+        The relocation to test.
+    leave_out : {"station", "event"}
+        What each run goes without.
+    only : list, optional
+        Leave out only these stations or events, when trying all would take too long.
+    groups : int, optional
+        Deal them into this many groups, which are left out in turn. This saves time too.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client for the runs.
+
+    Returns
+    -------
+    Sensitivity
+        The scatter of the positions, in metres.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> bool(dd.jackknife(result, groups=4).events.depth_error_m.median() < 100)
+    True
     """
     check_choice("leave_out", leave_out, ["station", "event"])
     problem, solution = _parts(result)
@@ -122,11 +157,37 @@ def bootstrap(
     seed: int | None = None,
     executor: Executor | None = None,
 ) -> Sensitivity:
-    """Repeat a relocation `resamples` times with noise drawn from its own residuals.
+    """Estimate the errors of a relocation by repeating it with noise from its own residuals.
 
-    One bad pick spoils every differential time that is made from it, so residuals are not drawn
-    one by one. Each run keeps or reverses, at random, all the residuals of a station and phase
-    together (a wild cluster bootstrap).
+    One bad pick spoils every differential time that is made from it, so residuals are not drawn one
+    by one. Each run keeps or reverses, at random, all the residuals of a station and phase together
+    (a wild cluster bootstrap).
+
+    Parameters
+    ----------
+    result : Relocation
+        The relocation to test.
+    resamples : int
+        The number of runs, at least 2.
+    seed : int, optional
+        Fixes the noise.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client for the runs.
+
+    Returns
+    -------
+    Sensitivity
+        The scatter of the positions, and their standard errors, in metres.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> bool(dd.bootstrap(result, resamples=5, seed=0).events.east_error_m.median() < 30)
+    True
     """
     check_repeats("resamples", resamples, 2)
     problem, solution = _parts(result)
@@ -143,7 +204,34 @@ def sweep_velocity(
     layer: int = 0,
     executor: Executor | None = None,
 ) -> Sensitivity:
-    """Repeat a relocation with each P speed in one `layer` (0 is the top); vp/vs stays."""
+    """Repeat a relocation with other speeds in one layer, to see how much the model matters.
+
+    Parameters
+    ----------
+    result : Relocation
+        The relocation to test.
+    vp_km_s : list of float
+        The P speeds to try. The layer keeps its vp/vs.
+    layer : int
+        The layer to change; 0 is the top one.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client for the runs.
+
+    Returns
+    -------
+    Sensitivity
+        The scatter of the positions, and in ``runs`` the misfit at each speed.
+
+    Examples
+    --------
+    >>> from stresskit import relocation as dd
+    >>> fault, network = dd.simulate_fault(20, seed=0), dd.simulate_network(12, seed=0)
+    >>> scene = dd.simulate_times(fault, network, dd.VelocityModel([0], [6]), seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, network, scene.model, correlation_times=times)
+    >>> int(dd.sweep_velocity(result, [4, 6, 8]).runs.correlation_rms_s.idxmin())
+    1
+    """
     problem, _ = _parts(result)
     speeds = list(problem.model.vp_km_s)
     if check_count("layer", layer) >= len(speeds):

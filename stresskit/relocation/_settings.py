@@ -16,11 +16,25 @@ def _check_positive(settings: object, *names: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Weighting:
-    """How one kind of differential time counts in an `IterationSet`.
+    """How much one kind of differential time counts in an `IterationSet`.
 
-    `p` and `s` multiply the table's weights. Weights taper to zero at `max_separation_km` between
-    the two events, and at a residual of `max_residual_s`, or of `max_residual_sigma` robust
-    standard deviations. A time whose weight reaches zero is dropped for all later iterations.
+    A time whose weight reaches zero is dropped for all later iterations.
+
+    Parameters
+    ----------
+    p, s : float
+        Factors that multiply the table's weights of P and of S times.
+    max_separation_km : float, optional
+        Weights taper to zero at this distance between the two events.
+    max_residual_s : float, optional
+        Weights taper to zero at a residual of this many seconds.
+    max_residual_sigma : float, optional
+        The same limit in robust standard deviations. Give at most one of the two.
+
+    Examples
+    --------
+    >>> Weighting(p=0.05, s=0.025, max_residual_sigma=8).max_separation_km is None
+    True
     """
 
     p: float = 1.0
@@ -39,10 +53,23 @@ class Weighting:
 
 @dataclass(frozen=True)
 class IterationSet:
-    """Some iterations that share their weights and damping.
+    """A step of the schedule of `relocate`: some iterations that share weights and damping.
 
-    `damping` is hypoDD's DAMP, whose effect weakens as the root of the number of equations.
-    None takes a fifth of that root, which suits data sets of any size.
+    Parameters
+    ----------
+    iterations : int
+        How many iterations to run.
+    catalog, correlation : Weighting
+        How much the times from picks count, and those from waveforms.
+    damping : float, optional
+        hypoDD's DAMP, whose effect weakens as the root of the number of equations. By default it is
+        a fifth of that root, which suits data sets of any size.
+
+    Examples
+    --------
+    >>> picks_first = IterationSet(5, correlation=Weighting(p=0.01, s=0.005), damping=20)
+    >>> picks_first.catalog.p, picks_first.correlation.p
+    (1.0, 0.01)
     """
 
     iterations: int

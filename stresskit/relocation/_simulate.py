@@ -21,7 +21,28 @@ _OUTLIER_S = 0.5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Displayed):
-    """Simulated observations. `catalog` is `truth` as a network would have mislocated it."""
+    """The result of `simulate_times`: simulated observations, with the truth behind them.
+
+    Attributes
+    ----------
+    truth : DataFrame
+        The true hypocentres.
+    catalog : DataFrame
+        The same events as a network would have mislocated them.
+    stations, model : DataFrame, VelocityModel
+        The network and the layers that were given.
+    picks : DataFrame
+        The travel times that were picked, with their errors.
+    catalog_times, correlation_times : DataFrame
+        Differential times from the picks and from waveforms, as `relocate` takes them.
+
+    Examples
+    --------
+    >>> fault, network = simulate_fault(20, seed=0), simulate_network(12, seed=0)
+    >>> scene = simulate_times(fault, network, VelocityModel([0], [6]), seed=0)
+    >>> len(scene.correlation_times) < len(scene.catalog_times)
+    True
+    """
 
     truth: pd.DataFrame
     catalog: pd.DataFrame
@@ -53,9 +74,33 @@ def simulate_network(
     elevation_m: float = 0.0,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Stations ST01, ST02, ... spread out to `radius_km` from a centre.
+    """Invent a network of stations, spread out around a centre.
 
-    They fill `coverage` degrees of the compass about `azimuth`: 180 gives a one-sided network.
+    Parameters
+    ----------
+    count : int
+        The number of stations. They are named ST01, ST02 and so on.
+    longitude, latitude : float
+        The centre, in degrees.
+    radius_km : float
+        How far from the centre the stations reach.
+    azimuth, coverage : float
+        The stations fill `coverage` degrees of the compass about `azimuth`. A coverage of 180 gives
+        a one-sided network.
+    elevation_m : float
+        The height of every station above sea level.
+    seed : int, optional
+        Fixes the positions.
+
+    Returns
+    -------
+    DataFrame
+        ``station``, ``longitude``, ``latitude`` and ``elevation_m``.
+
+    Examples
+    --------
+    >>> bool((simulate_network(8, azimuth=90, coverage=120, seed=0).longitude > 0).all())
+    True
     """
     check_count("count", count, 1)
     check_number("radius_km", radius_km, 0)
@@ -85,10 +130,34 @@ def simulate_fault(
     first_id: int = 1,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """A catalogue of events spread evenly over a rectangle, centred on the position given.
+    """Invent a catalogue of events that are spread evenly over a rectangular fault.
 
-    `thickness_km` is the standard deviation across it. The events follow one another by an hour;
-    to join several faults with ``pandas.concat``, give each its own `first_id`.
+    Parameters
+    ----------
+    count : int
+        The number of events. They follow one another by an hour.
+    longitude, latitude, depth_km : float
+        The centre of the rectangle, in degrees and km.
+    strike, dip : float
+        Its orientation, in degrees.
+    length_km, width_km : float
+        Its size along strike and down dip.
+    thickness_km : float
+        The standard deviation of the events across it.
+    first_id : int
+        The first ``event_id``. To join several faults with ``pandas.concat``, give each its own.
+    seed : int, optional
+        Fixes the positions.
+
+    Returns
+    -------
+    DataFrame
+        ``event_id``, ``time``, ``longitude``, ``latitude`` and ``depth_km``.
+
+    Examples
+    --------
+    >>> bool(simulate_fault(50, depth_km=8, width_km=2, seed=0).depth_km.between(7, 9).all())
+    True
     """
     check_count("count", count, 1)
     rng = np.random.default_rng(resolve_seed(seed))
@@ -129,14 +198,49 @@ def simulate_times(
     neighbors: int = 10,
     seed: int | None = None,
 ) -> Simulation:
-    """What `stations` would record of the events in `truth`.
+    """Simulate what a network would record of known events, to test a relocation on.
 
-    Errors are Gaussian standard deviations. The catalogue is off by `location_error_km` east and
-    north, twice that in depth, and by `time_error_s`. A share `picked` of the arrivals is picked,
-    P with `pick_error_s` and S with twice that; a share `outliers` of the picks is off by up to
-    0.5 s more. Each station has a delay of about `station_delay_s` that the model does not know.
-    Events are paired by `pair_events`, and a share `correlated` of those links is measured again
-    with `correlation_error_s`.
+    Each error is the standard deviation of a Gaussian.
+
+    Parameters
+    ----------
+    truth : DataFrame
+        The true hypocentres, such as those of `simulate_fault`.
+    stations : DataFrame
+        The network, such as that of `simulate_network`.
+    model : VelocityModel
+        The layers that the waves cross.
+    location_error_km : float
+        The error of the catalogue east and north. In depth it is twice this.
+    time_error_s : float
+        The error of the catalogue's origin times.
+    pick_error_s : float
+        The error of a P pick. That of an S pick is twice this.
+    correlation_error_s : float
+        The error of a differential time that is measured from waveforms.
+    station_delay_s : float
+        Each station has a delay of about this size, which the model does not know.
+    picked : float
+        The share of the arrivals that are picked.
+    correlated : float
+        The share of the links between events that are measured again from waveforms.
+    outliers : float
+        The share of the picks that are off by up to 0.5 s more.
+    max_separation_km, neighbors : float, int
+        How the events are paired; see `pair_events`.
+    seed : int, optional
+        Fixes the errors.
+
+    Returns
+    -------
+    Simulation
+        The mislocated catalogue, the picks, and both kinds of differential times.
+
+    Examples
+    --------
+    >>> fault, network = simulate_fault(20, seed=0), simulate_network(12, seed=0)
+    >>> len(simulate_times(fault, network, VelocityModel([0], [6]), picked=1, seed=0).picks)
+    480
     """
     for name, share in ("picked", picked), ("correlated", correlated), ("outliers", outliers):
         check_number(name, share, 0, 1)
