@@ -28,11 +28,29 @@ Kept = tuple[Peaks, Counter[str]]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CorrelationMatrix(Displayed):
-    """Square arrays over the windows. ``lag[i, j]`` > 0 when i arrives later, in samples.
+    """The result of `correlate_all`: square arrays that compare each window with every other.
 
-    The row and column of a skipped window are NaN. Where `at_edge` is set, the true peak lies
-    beyond `max_lag`: the lag is ±`max_lag` and the coefficient is a lower bound.
-    `windows` holds what was correlated: each row with zero mean and unit norm.
+    Attributes
+    ----------
+    coefficient : ndarray
+        The correlation coefficient of each pair. The row and column of a skipped window are NaN.
+    lag : ndarray
+        The lag in samples. ``lag[i, j]`` is positive when i arrives later than j.
+    at_edge : ndarray of bool
+        True where the peak lies beyond `max_lag`. The lag is then ±`max_lag`, and the coefficient
+        is a lower bound.
+    windows : Windows
+        What was correlated: each row with zero mean and unit norm.
+    max_lag : int
+        The greatest lag that was tried, in samples.
+    skipped_windows : dict
+        The number of windows that could not be used, by reason.
+
+    Examples
+    --------
+    >>> pulse = np.sinc(np.arange(-50, 50) / 4)
+    >>> correlate_all([pulse, pulse, 0 * pulse]).skipped_windows
+    {'dead': 1}
     """
 
     coefficient: Singles
@@ -56,10 +74,27 @@ class CorrelationMatrix(Displayed):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CorrelatedPairs(Displayed):
-    """A `table` of the pairs kept, and the count of the others by reason.
+    """The result of `correlate_pairs`, or of `correlate_all` with a threshold: a table of pairs.
 
-    Its columns are ``first`` and ``second``, the windows' positions; ``coefficient``; and ``lag``,
-    in samples, which is positive when the first arrives later.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each pair kept: the windows' positions ``first`` and ``second``, the
+        ``coefficient``, and the ``lag`` in samples, which is positive when the first arrives later.
+    skipped_pairs, skipped_windows : dict
+        The numbers of pairs and of windows that were left out, by reason.
+    windows : Windows
+        What was correlated: each row with zero mean and unit norm.
+    max_lag : int
+        The greatest lag that was tried, in samples.
+    threshold : float
+        The lowest coefficient that is kept.
+
+    Examples
+    --------
+    >>> pulse = np.sinc(np.arange(-50, 50) / 4)
+    >>> correlate_all([pulse, pulse, -pulse], threshold=0.7).skipped_pairs
+    {'below threshold': 2}
     """
 
     table: pd.DataFrame
@@ -98,12 +133,26 @@ def correlate_all(
     threshold: float | None = None,
     executor: Executor | None = None,
 ) -> CorrelationMatrix | CorrelatedPairs:
-    """Correlate every window with every other, to a fraction of a sample.
+    """Measure how alike each pair of windows is, and their lag to a fraction of a sample.
 
-    `windows` is an array (events, samples), a list of rows, or the result of `cut_windows`.
-    The result holds square arrays. With a `threshold` it is instead a table of the pairs that
-    reach it, and memory grows with those alone.
+    Parameters
+    ----------
+    windows : array of shape (events, samples), list of rows or Windows
+        The pieces of seismograms, such as those of `cut_windows`.
+    max_lag : int
+        The greatest lag to try, in samples.
+    threshold : float, optional
+        Keep only the pairs whose coefficient reaches this. Memory then grows with those alone.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client to do the work.
 
+    Returns
+    -------
+    CorrelationMatrix or CorrelatedPairs
+        Square arrays of coefficients and lags, or with a `threshold`, a table of the pairs kept.
+
+    Examples
+    --------
     >>> t = np.arange(100)
     >>> pulses = [np.sinc((t - arrival) / 4) for arrival in (52.3, 50.0)]
     >>> round(float(correlate_all(pulses, max_lag=20).lag[0, 1]), 1)
@@ -129,9 +178,27 @@ def correlate_pairs(
     threshold: float | None = None,
     executor: Executor | None = None,
 ) -> CorrelatedPairs:
-    """Correlate the listed `pairs` of windows, given by position as an array (pairs, 2).
+    """Correlate only the listed pairs of windows, such as those of neighbouring events.
 
-    The table's index is each pair's place in the list, in order; skipped pairs are missing from it.
+    Parameters
+    ----------
+    windows, max_lag, executor
+        As for `correlate_all`.
+    pairs : array of shape (pairs, 2)
+        The positions of the two windows of each pair, from 0.
+    threshold : float, optional
+        Keep only the pairs whose coefficient reaches this.
+
+    Returns
+    -------
+    CorrelatedPairs
+        Its table's index is each pair's place in the list, in order. Skipped pairs are missing.
+
+    Examples
+    --------
+    >>> pulses = [np.sinc((np.arange(100) - arrival) / 4) for arrival in (53, 50, 45)]
+    >>> correlate_pairs(pulses, [(0, 1), (2, 0)]).table.lag.round().tolist()
+    [3.0, -8.0]
     """
     unit = unit_windows(windows)
     max_lag = _check_max_lag(max_lag, unit)

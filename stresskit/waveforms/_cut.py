@@ -40,14 +40,38 @@ def cut_windows(
     component: str = "Z",
     sampling_rate_hz: float | None = None,
 ) -> Windows:
-    """A band-passed window of an ObsPy `stream` for each row of `picks`: ``station`` and ``time``.
-
-    Each is interpolated so that it starts exactly ``window_s[0]`` after its pick, at
-    `sampling_rate_hz`: by default the commonest rate. `component` is the channel code's last
-    letter. The filter has zero phase; `band_hz` of None leaves it out. The stream is not changed.
+    """Cut a filtered piece of seismogram around each pick, ready to correlate.
 
     A station's windows come from the channel that recorded most of its picks. Where that one is
-    missing or unusable another stands in, with a warning, and ``trace_id`` says which.
+    missing or unusable another stands in, with a warning.
+
+    Parameters
+    ----------
+    stream : obspy.Stream
+        Continuous data, or a trace for each event. It is not changed.
+    picks : DataFrame
+        ``station`` and ``time`` (UTC).
+    window_s : (float, float)
+        The start and end of each window, in seconds after its pick. The trace is interpolated so
+        that the window starts exactly there.
+    band_hz : (float, float) or None
+        The corners of a band-pass filter of zero phase. None leaves the filter out.
+    component : str
+        The last letter of the channel's code.
+    sampling_rate_hz : float, optional
+        The rate of the windows. By default it is the commonest rate among the traces.
+
+    Returns
+    -------
+    Windows
+        A row for each pick. The column ``trace_id`` of its ``picks`` names the channel used.
+
+    Examples
+    --------
+    >>> import obspy
+    >>> picks = pd.DataFrame({"station": ["RJOB"], "time": ["2009-08-24 00:20:07.7"]})
+    >>> cut_windows(obspy.read(), picks).data.shape  # ObsPy's own example, at 100 Hz
+    (1, 450)
     """
     require_columns(picks, ["station", "time"], "table of picks")
     if not isinstance(component, str) or len(component) > 1:

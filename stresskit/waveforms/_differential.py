@@ -27,13 +27,26 @@ _LINK = ["first", "second", "station", "phase"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DifferentialTimes(Displayed):
-    """A `table` for ``relocate(correlation_times=...)``, and counts of what was left out.
+    """The result of `differential_times`: a table for ``relocate(correlation_times=...)``.
 
-    Its columns are ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the first
-    event's travel time minus the second's), ``weight`` (the square of the ``coefficient``),
-    ``correction_s`` (what the waveforms added to the picks' difference), ``component`` and
-    ``trace_id``, the channel that recorded both events. Windows, and pairs that were correlated,
-    are counted once for each channel tried.
+    Attributes
+    ----------
+    table : DataFrame
+        ``event_id_1``, ``event_id_2``, ``station``, ``phase``, ``dt_s`` (the first event's travel
+        time minus the second's), ``weight`` (the square of the ``coefficient``), ``correction_s``
+        (what the waveforms added to the picks' difference), ``component``, and ``trace_id``, the
+        channel that recorded both events.
+    skipped_windows, skipped_pairs : dict
+        What was left out, counted by reason. Windows, and pairs that were correlated, are counted
+        once for each channel tried.
+
+    Examples
+    --------
+    >>> import obspy
+    >>> twins = pd.DataFrame({"event_id": [1, 2], "time": "2009-08-24 00:20:05"})
+    >>> picks = twins.assign(station="RJOB", phase="P", travel_time_s=2.7)
+    >>> differential_times(obspy.read(), twins, picks).table.trace_id.tolist()
+    ['BW.RJOB..EHZ']
     """
 
     table: pd.DataFrame
@@ -64,28 +77,49 @@ def differential_times(
     components: Mapping[str, str] | None = None,
     executor: Executor | None = None,
 ) -> DifferentialTimes:
-    """Measure differences of travel time by correlating the waveforms around picks.
+    """Measure precise differences of travel time, by correlating the waveforms around picks.
+
+    Two events are compared only on one and the same channel. If a station has several sensors, each
+    pair takes the first on which both its windows are usable.
 
     Parameters
     ----------
-    stream
-        An ObsPy stream: continuous data, or a trace for each event.
-    catalog
+    stream : obspy.Stream
+        Continuous data, or a trace for each event.
+    catalog : DataFrame
         ``event_id`` and the origin ``time``. Relocate with this same catalogue.
-    picks
+    picks : DataFrame
         ``event_id``, ``station``, ``phase`` (P or S), and ``travel_time_s`` or else ``time``.
-    pairs
-        ``event_id_1`` and ``event_id_2``, as from `pair_events`. By default, all pairs.
-    window_s
-        Seconds from the pick, for both phases or as ``{"P": ..., "S": ...}``.
-    max_lag_s
-        The most by which the difference of two picks may be wrong; by default half the window.
-    components
+    pairs : DataFrame, optional
+        ``event_id_1`` and ``event_id_2``, as from `pair_events`. By default all pairs are tried.
+    window_s : (float, float) or dict
+        The start and end of a window in seconds after its pick, for both phases or as
+        ``{"P": ..., "S": ...}``.
+    band_hz : (float, float) or None
+        The corners of the band-pass filter. None leaves the filter out.
+    max_lag_s : float, optional
+        The most by which the difference of two picks may be wrong. By default, half the window.
+    threshold : float
+        Times with a lower coefficient are left out.
+    components : dict, optional
         Letters to try for each phase, as ``{"P": "Z", "S": "NE"}``; the highest coefficient wins.
         By default P takes the vertical, and S the horizontals or, failing those, the vertical.
+    executor : Executor, optional
+        A ``concurrent.futures`` executor or a Dask client to do the correlating.
 
-    Two events are compared only on one and the same channel. If a station has several sensors,
-    each pair takes the first on which both its windows are usable.
+    Returns
+    -------
+    DifferentialTimes
+        The table of times, and counts of what was left out.
+
+    Examples
+    --------
+    >>> import obspy
+    >>> twins = pd.DataFrame({"event_id": [1, 2], "time": "2009-08-24 00:20:05"})
+    >>> picks = twins.assign(station="RJOB", phase="P", travel_time_s=[2.7, 2.75])
+    >>> times = differential_times(obspy.read(), twins, picks)  # one waveform, picked twice
+    >>> times.table.correction_s.round(2).tolist()
+    [0.05]
     """
     threshold = check_number("threshold", threshold, 0, 1)
     events, arrivals, skipped_windows = _arrivals(catalog, picks)

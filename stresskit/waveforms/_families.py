@@ -20,11 +20,28 @@ from ._windows import Windows, counts_in_words
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Families(Displayed):
-    """Families numbered from 0, the largest first.
+    """The result of `find_families`. Families are numbered from 0, the largest first.
 
-    `labels` gives each window's family, or −1. `lag` is how many samples later than its family's
-    reference it arrives, or NaN. `table` has a row a family: its ``events``, its pairs'
-    ``mean_coefficient``, and its ``reference``, the position of the window most like the others.
+    Attributes
+    ----------
+    labels : ndarray of int
+        Each window's family, or −1 if it has none.
+    lag : ndarray
+        How many samples later than its family's reference each window arrives, or NaN.
+    table : DataFrame
+        A row for each family: its number of ``events``, its pairs' ``mean_coefficient``, and its
+        ``reference``, the position of the window most like the others.
+    threshold : float
+        The coefficient at which the families were formed.
+    correlations : CorrelationMatrix or CorrelatedPairs
+        The input.
+
+    Examples
+    --------
+    >>> from stresskit.waveforms import correlate_all
+    >>> pulse = np.sinc(np.arange(-50, 50) / 4)
+    >>> find_families(correlate_all([pulse, -pulse, np.roll(pulse, 3)])).members(0).tolist()
+    [0, 2]
     """
 
     labels: Indices
@@ -37,13 +54,35 @@ class Families(Displayed):
         return len(self.table)
 
     def members(self, family: int) -> Indices:
-        """Indices of a family's windows."""
+        """List the windows of one family.
+
+        Parameters
+        ----------
+        family : int
+            The family's number, from 0.
+
+        Returns
+        -------
+        ndarray of int
+            The positions of its windows.
+        """
         if check_count("family", family) >= len(self):
             raise ValueError(f"There is no family {family}; there are {len(self)}, numbered from 0")
         return np.flatnonzero(self.labels == family)
 
     def aligned(self, family: int) -> Floats:
-        """A family's windows, of unit norm, shifted onto its reference; NaN beyond their ends."""
+        """Line up the windows of one family on its reference, to compare or stack them.
+
+        Parameters
+        ----------
+        family : int
+            The family's number, from 0.
+
+        Returns
+        -------
+        ndarray of shape (members, samples)
+            The shifted windows, of unit norm, with NaN beyond their ends.
+        """
         data = self.correlations.windows.data
         samples = np.arange(data.shape[1])
         rows = []
@@ -77,10 +116,30 @@ def find_families(
     min_events: int = 2,
     linkage: str = "average",
 ) -> Families:
-    """Group the windows of a `correlate_all` result into families of at least `min_events`.
+    """Group events with similar waveforms into families, which likely share a source.
 
-    Two groups merge if the coefficients between their members reach `threshold`: on "average",
-    for a "single" pair, or for the "complete" set of pairs.
+    Parameters
+    ----------
+    correlations : CorrelationMatrix or CorrelatedPairs
+        The result of `correlate_all`.
+    threshold : float
+        Two groups merge if the coefficients between their members reach this, from 0 to 1.
+    min_events : int
+        Smaller groups do not count as families.
+    linkage : {"average", "single", "complete"}
+        Whether the threshold must be reached on average, by a single pair, or by every pair.
+
+    Returns
+    -------
+    Families
+        Each window's family, and its lag from that family's reference.
+
+    Examples
+    --------
+    >>> from stresskit.waveforms import correlate_all
+    >>> pulse = np.sinc(np.arange(-50, 50) / 4)
+    >>> find_families(correlate_all([pulse, -pulse, np.roll(pulse, 3)])).labels.tolist()
+    [0, -1, 0]
     """
     if not isinstance(correlations, CorrelationMatrix | CorrelatedPairs):
         raise ValueError(

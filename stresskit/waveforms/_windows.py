@@ -19,10 +19,26 @@ FEWEST_SAMPLES = 4
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Windows(Displayed):
-    """A row of `data` for each row of `picks`, starting `start_s` after its pick.
+    """The result of `cut_windows`: pieces of seismograms of one length, ready to correlate.
 
-    A row that cannot be used is all NaN and has a `reason`; that of the others is empty.
-    Windows that came as a plain array have no picks and no sampling rate.
+    Attributes
+    ----------
+    data : ndarray of shape (picks, samples)
+        A row for each pick. A row that cannot be used is all NaN.
+    reason : ndarray of str
+        Why each row cannot be used, or an empty string if it can.
+    picks : DataFrame or None
+        The picks. Windows that came as a plain array have none, and no sampling rate.
+    sampling_rate_hz : float or None
+        The samples in a second.
+    start_s : float
+        How long after its pick each window starts.
+
+    Examples
+    --------
+    >>> from stresskit.waveforms import correlate_all
+    >>> correlate_all([[0, 1, 0, -1], [0, np.nan, 0, 0]], max_lag=1).windows.reason.tolist()
+    ['', 'NaN']
     """
 
     data: Singles
