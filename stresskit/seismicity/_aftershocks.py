@@ -21,10 +21,33 @@ _SHORTEST_C_DAYS = 1e-7
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OmoriFit(Displayed):
-    """Events a day = K / (t + c)^p + background, with t in days since the mainshock.
+    """The result of `fit_omori`: K / (t + c)^p + background events a day, t days after the shock.
 
-    Errors are one standard deviation. `days` holds the times of the events fitted. A small
-    `ks_p_value` (Kolmogorov–Smirnov) says that they do not follow the law, whatever its parameters.
+    Errors are one standard deviation.
+
+    Attributes
+    ----------
+    p, p_error : float
+        The power of time with which the rate decays.
+    c_days, c_error_days : float
+        The delay before the decay sets in.
+    K, K_error : float
+        The productivity: the rate of aftershocks, in events a day, when t + c is one day.
+    background_per_day, background_error_per_day : float
+        The constant rate, which is 0 unless it was asked for.
+    start_days, end_days : float
+        The period that was fitted.
+    days : ndarray
+        The times of the events fitted, in days since the mainshock.
+    ks_p_value : float
+        A small value (Kolmogorov–Smirnov) says that the events do not follow the law, whatever its
+        parameters.
+
+    Examples
+    --------
+    >>> fit = fit_omori(np.geomspace(0.01, 100, 200))
+    >>> round(float(fit.expected_count(100))), fit.ks_p_value > 0.05
+    (200, True)
     """
 
     p: float
@@ -40,11 +63,33 @@ class OmoriFit(Displayed):
     days: Floats = field(repr=False)
 
     def rate(self, days: ArrayLike) -> Floats:
-        """Events a day."""
+        """Predict the rate of events at given times.
+
+        Parameters
+        ----------
+        days : array_like
+            Days since the mainshock.
+
+        Returns
+        -------
+        ndarray
+            Events a day.
+        """
         return self.K * (np.asarray(days, float) + self.c_days) ** -self.p + self.background_per_day
 
     def expected_count(self, days: ArrayLike) -> Floats:
-        """Events from `start_days` until `days`."""
+        """Predict how many events have happened by given times.
+
+        Parameters
+        ----------
+        days : array_like
+            Days since the mainshock.
+
+        Returns
+        -------
+        ndarray
+            The number of events from `start_days` until then.
+        """
         days = np.asarray(days, float)
         decaying = self.K * _integral(self.start_days, days, self.c_days, self.p)
         return decaying + self.background_per_day * (days - self.start_days)
@@ -76,11 +121,26 @@ class OmoriFit(Displayed):
 def cumulative_count(
     catalog: Any, *, mainshock: Any = None, end_days: float | None = None
 ) -> pd.DataFrame:
-    """A row an aftershock, in order of time: ``days``, ``count`` and ``fraction`` of the total.
+    """Count the aftershocks as they accumulate, to compare how fast sequences die away.
 
-    `catalog` may also be an array of days since the mainshock. `mainshock` is a time; by default
-    that of the largest event, or of the first if there are no magnitudes.
+    Parameters
+    ----------
+    catalog : DataFrame or array
+        Events with a column ``time``, or an array of days since the mainshock.
+    mainshock : time, optional
+        When the mainshock happened. By default it is the largest event, or the first if there are
+        no magnitudes.
+    end_days : float, optional
+        Leave out the events after this many days.
 
+    Returns
+    -------
+    DataFrame
+        A row for each aftershock, in order of time: ``days`` since the mainshock, the ``count`` so
+        far, and that as a ``fraction`` of the total.
+
+    Examples
+    --------
     >>> cumulative_count([0.1, 3.0, 0.5, 20.0])["fraction"].tolist()
     [0.25, 0.5, 0.75, 1.0]
     """
@@ -97,10 +157,27 @@ def fit_omori(
     end_days: float | None = None,
     background: bool = False,
 ) -> OmoriFit:
-    """Fit the Omori–Utsu law by maximum likelihood (Ogata 1983).
+    """Fit the Omori–Utsu law of aftershock decay, by maximum likelihood (Ogata 1983).
 
-    `catalog` and `mainshock` are as in `cumulative_count`. The catalogue must be complete from
-    `start_days` to `end_days`, by default its last event. `background` adds a constant rate.
+    Parameters
+    ----------
+    catalog, mainshock
+        As for `cumulative_count`. There must be at least 10 aftershocks at different times.
+    start_days, end_days : float
+        The period to fit, in days since the mainshock. The catalogue must be complete throughout
+        it. By default it ends at the last event.
+    background : bool
+        Fit a constant rate as well.
+
+    Returns
+    -------
+    OmoriFit
+        The law's parameters and their errors.
+
+    Examples
+    --------
+    >>> round(fit_omori(np.geomspace(0.01, 100, 200), start_days=0.01).p, 1)
+    1.0
     """
     start = check_number("start_days", start_days, 0)
     days = _aftershock_days(catalog, mainshock, start, end_days).to_numpy()

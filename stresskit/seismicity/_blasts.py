@@ -26,10 +26,23 @@ _LEAST_EXCESS = 0.5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TimeOfDayTest(Displayed):
-    """The busiest `hours` of the day begin at `start_hour`, UTC, and hold a `share` of the events.
+    """The result of `time_of_day_test`: the busiest stretch of the day, and whether it is chance.
 
-    Each of the `day_count` days with events counts once, so that a swarm counts as one event.
-    `p_value` bounds the chance of so busy a stretch, at any hour, if the hour did not matter.
+    Attributes
+    ----------
+    p_value : float
+        A bound on the chance of so busy a stretch, at any hour, if the hour did not matter.
+    start_hour, hours : float
+        When the stretch begins, in hours after midnight UTC, and how long it is.
+    share : float
+        The share of the events that it holds.
+    day_count : int
+        The number of days with events. Each counts once, so that a swarm counts as one event.
+
+    Examples
+    --------
+    >>> time_of_day_test(pd.date_range("2011-01-01 09:00", periods=60, freq="min")).day_count
+    1
     """
 
     p_value: float
@@ -52,8 +65,22 @@ class TimeOfDayTest(Displayed):
 
 
 def time_of_day_test(catalog: Any, *, hours: float = 5.0) -> TimeOfDayTest:
-    """Test whether a catalogue, or an array of times, crowds into some `hours` of the day.
+    """Test whether events crowd into a few hours of the day, as blasts do.
 
+    Parameters
+    ----------
+    catalog : DataFrame or array
+        Events with a column ``time`` (UTC), or the times themselves.
+    hours : float
+        The length of the stretch to look for, from 0.1 to 16 hours.
+
+    Returns
+    -------
+    TimeOfDayTest
+        The busiest stretch, and its p value.
+
+    Examples
+    --------
     >>> test = time_of_day_test(pd.date_range("2011-01-01 12:00", periods=20, freq="48h10min"))
     >>> test.start_hour, test.share, test.p_value < 1e-6
     (12.0, 1.0, True)
@@ -69,11 +96,32 @@ def time_of_day_test(catalog: Any, *, hours: float = 5.0) -> TimeOfDayTest:
 def flag_blasts(
     catalog: pd.DataFrame, *, hours: float = 5.0, radius_km: float = 10.0, level: float = 0.99
 ) -> Mask:
-    """Whether each event is a likely blast, in the catalogue's order.
+    """Mark the events that are likely to be blasts, because their site keeps working hours.
 
-    An event is flagged if its nearest neighbours within `radius_km` crowd into some `hours` of the
-    day, and it falls in those hours too. `level` is the chance that a catalogue without blasts
-    has no event flagged.
+    An event is flagged if its nearest neighbours crowd into some hours of the day, and it falls in
+    those hours too.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        ``time`` (UTC), ``longitude`` and ``latitude``.
+    hours : float
+        The length of the working stretch, from 0.1 to 16 hours.
+    radius_km : float
+        How far away a neighbour may be.
+    level : float
+        The chance that a catalogue without blasts has no event flagged.
+
+    Returns
+    -------
+    ndarray of bool
+        True for each likely blast, in the catalogue's order.
+
+    Examples
+    --------
+    >>> noon = pd.date_range("2011-01-01 12:00", periods=30, freq="24h5min")
+    >>> int(flag_blasts(pd.DataFrame({"time": noon, "longitude": 0, "latitude": 0})).sum())
+    30
     """
     require_columns(catalog, ["time", "longitude", "latitude"])
     seconds = _clock_seconds(catalog)

@@ -22,9 +22,22 @@ _SECTOR = 67.5
 
 @dataclass(frozen=True, repr=False)
 class PredictedSlip(Displayed):
-    """The `rake` of the shear stress on a plane, and its `sense` in words.
+    """The result of `predicted_slip`: the shear stress on a plane.
 
-    `shear` is its size as a share of the greatest on any plane. Where it is 0 the rake is NaN.
+    Attributes
+    ----------
+    rake : float
+        Its direction, in degrees. It is NaN where there is no shear.
+    sense : str
+        The same in words, such as "left-lateral reverse".
+    shear : float
+        Its size, as a share of the greatest shear on any plane.
+
+    Examples
+    --------
+    >>> slip = predicted_slip((90, 45), StressTensor(sigma1=(0, 0), sigma3=(0, 90), R=0.5))
+    >>> round(slip.rake), slip.sense, round(slip.shear, 2)
+    (90, 'reverse', 1.0)
     """
 
     rake: float
@@ -37,8 +50,20 @@ class PredictedSlip(Displayed):
 
 
 def angle_between(first: Any, second: Any) -> float:
-    """The angle, 0–90°, between two planes, each a `PlaneFit` or (strike, dip).
+    """Measure the angle between two planes.
 
+    Parameters
+    ----------
+    first, second : PlaneFit or (strike, dip)
+        The planes, in degrees.
+
+    Returns
+    -------
+    float
+        Degrees, from 0 to 90.
+
+    Examples
+    --------
     >>> round(angle_between((30, 90), (330, 90)))
     60
     """
@@ -49,11 +74,21 @@ def angle_between(first: Any, second: Any) -> float:
 
 
 def conjugate_sigma1(first: Any, second: Any) -> Axis:
-    """The σ1 that two conjugate faults imply: the line that halves their acute angle.
+    """Infer σ1 from two conjugate faults, as the line that halves their acute angle.
 
-    Each is a `PlaneFit`, (strike, dip) or (strike, dip, rake). If both have a rake, their senses of
-    slip choose which angle to halve, which also serves for faults at right angles.
+    Parameters
+    ----------
+    first, second : PlaneFit, (strike, dip) or (strike, dip, rake)
+        The faults, in degrees and at least 5° apart. If both have a rake, their senses of slip
+        choose which angle to halve, which also serves for faults at right angles.
 
+    Returns
+    -------
+    Axis
+        The azimuth and plunge of σ1, in degrees.
+
+    Examples
+    --------
     >>> sigma1 = conjugate_sigma1((30, 90), (330, 90))
     >>> round(sigma1.azimuth) % 180, round(sigma1.plunge)
     (0, 0)
@@ -81,8 +116,22 @@ def conjugate_sigma1(first: Any, second: Any) -> Axis:
 
 
 def predicted_slip(plane: Any, stress: StressTensor) -> PredictedSlip:
-    """The slip that `stress` would drive on a `PlaneFit` or (strike, dip): along the shear.
+    """Predict which way a stress would make a fault slip: along the shear on it.
 
+    Parameters
+    ----------
+    plane : PlaneFit or (strike, dip)
+        The fault, in degrees.
+    stress : StressTensor
+        The stress that acts on it.
+
+    Returns
+    -------
+    PredictedSlip
+        The rake, the sense of slip in words, and the size of the shear.
+
+    Examples
+    --------
     >>> north_south = StressTensor(sigma1=(0, 0), sigma3=(90, 0), R=0.5)
     >>> predicted_slip((30, 90), north_south).sense, predicted_slip((300, 90), north_south).sense
     ('left-lateral', 'right-lateral')

@@ -23,10 +23,28 @@ _FEW_EVENTS = 50
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BValue(Displayed):
-    """log10 N(≥ M) = a − b M, from the `count` events at or above `completeness`.
+    """The result of `b_value`: the Gutenberg–Richter law, log10 N(≥ M) = a − b M.
 
-    Errors are one standard deviation. `completeness_error` is 0 if the completeness was given.
-    `magnitudes` holds those of all events that have one, complete or not.
+    Attributes
+    ----------
+    b, b_error : float
+        The slope, and its standard error.
+    a : float
+        The logarithm of the number of events that the law gives from magnitude 0 up.
+    completeness, completeness_error : float
+        The lowest magnitude used, and its standard error, which is 0 if it was given.
+    count : int
+        The number of events at or above the completeness.
+    bin_width : float
+        The step to which the magnitudes are rounded, or 0 if they are not.
+    magnitudes : ndarray
+        The magnitudes of all events that have one, complete or not.
+
+    Examples
+    --------
+    >>> fit = b_value([1.0] * 90 + [2.0] * 9 + [3.0], completeness=1)
+    >>> round(fit.b, 1), fit.count, fit.bin_width
+    (1.0, 100, 1.0)
     """
 
     b: float
@@ -84,10 +102,27 @@ class _Histogram(NamedTuple):
 def completeness(
     catalog: Any, *, method: str = "stability", bin_width: float | None = None
 ) -> float:
-    """The magnitude from which a catalogue, or an array of magnitudes, is complete.
+    """Estimate the magnitude above which a catalogue misses no events.
 
-    "stability" takes the lowest cutoff above which b stops changing (Cao & Gao 2002; Woessner &
-    Wiemer 2005). "curvature" takes the commonest magnitude plus 0.2, and needs fewer events.
+    Parameters
+    ----------
+    catalog : DataFrame or array
+        At least 25 events with a column ``magnitude``, or the magnitudes themselves.
+    method : {"stability", "curvature"}
+        "stability" takes the lowest cutoff above which b stops changing (Cao & Gao 2002; Woessner &
+        Wiemer 2005). "curvature" takes the commonest magnitude plus 0.2, and needs fewer events.
+    bin_width : float, optional
+        The step to which the magnitudes are rounded; see `b_value`.
+
+    Returns
+    -------
+    float
+        The magnitude of completeness.
+
+    Examples
+    --------
+    >>> completeness(np.repeat([0.9, 1.0, 1.1, 1.2], [5, 20, 15, 10]), method="curvature")
+    1.2
     """
     check_choice("method", method, _METHODS)
     histogram = _histogram(_magnitudes(catalog), bin_width)
@@ -102,13 +137,31 @@ def b_value(
     bootstrap: int = 200,
     seed: int | None = None,
 ) -> BValue:
-    """The maximum-likelihood b-value of a catalogue, or of an array of magnitudes.
+    """Estimate how quickly earthquakes get rarer with magnitude, by maximum likelihood.
 
-    `completeness` is a magnitude, or a method of the function of that name; the error of b then
-    includes that of the completeness, by `bootstrap`. `bin_width` is the step to which magnitudes
-    are rounded, found from them if not given; of mixed precisions, the coarsest is taken. A spike
-    at a value that stands for "none", such as 0.0, is left out. Both come with a warning.
+    Parameters
+    ----------
+    catalog : DataFrame or array
+        Events with a column ``magnitude``, or the magnitudes themselves. A spike at a value that
+        stands for "none", such as 0.0, is left out with a warning.
+    completeness : float, "stability" or "curvature"
+        The lowest magnitude to use, or a method of the function `completeness` to find it. The
+        error of b then includes that of the completeness.
+    bin_width : float, optional
+        The step to which the magnitudes are rounded. By default it is found from them; of mixed
+        precisions the coarsest is taken, with a warning.
+    bootstrap : int
+        The number of resamples that give the errors, if the completeness is not given.
+    seed : int, optional
+        Fixes the resamples.
 
+    Returns
+    -------
+    BValue
+        The slope b, the level a and the completeness.
+
+    Examples
+    --------
     >>> magnitudes = np.round(0.95 + np.random.default_rng(0).exponential(0.434, 5000), 1)
     >>> round(b_value(magnitudes, completeness=1.0).b, 1)
     1.0

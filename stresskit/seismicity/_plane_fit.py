@@ -36,13 +36,37 @@ _DOUBTS = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PlaneFit(Displayed):
-    """A plane, dipping to the right of its strike, centred on the events that are `inliers`.
+    """The result of `fit_plane`: a rectangle through the hypocentres.
 
-    `length_km` runs along strike and `width_km` down dip: the sides of the evenly filled rectangle
-    with the events' spread. `thickness_km` is their standard deviation off the plane. Errors are
-    one standard deviation. `shape` is "plane", "line" or "ball", and `axis` the longest direction.
-    `events` has the catalogue's index, and each event's ``along_strike_km``, ``down_dip_km`` and
-    ``off_plane_km`` (toward the hanging wall) from the centre.
+    Errors are one standard deviation.
+
+    Attributes
+    ----------
+    strike, dip, strike_error, dip_error : float
+        The orientation in degrees. The plane dips to the right of its strike.
+    length_km, width_km, length_error_km, width_error_km : float
+        The size along strike and down dip: the sides of the evenly filled rectangle that has the
+        events' spread.
+    thickness_km : float
+        The standard deviation of the events off the plane.
+    longitude, latitude, depth_km : float
+        The centre of the inliers.
+    shape : {"plane", "line", "ball"}
+        What the events outline. Only for a plane are the strike and dip resolved.
+    axis : Axis
+        The longest direction of the cloud.
+    inliers : ndarray of bool
+        Which events were used.
+    events : DataFrame
+        With the catalogue's index, each event's ``along_strike_km``, ``down_dip_km`` and
+        ``off_plane_km`` (toward the hanging wall) from the centre.
+
+    Examples
+    --------
+    >>> from stresskit.relocation import simulate_fault
+    >>> plane = fit_plane(simulate_fault(200, length_km=6, width_km=3, seed=0), seed=0)
+    >>> plane.shape, round(plane.length_km), round(plane.width_km)
+    ('plane', 6, 3)
     """
 
     strike: float
@@ -101,10 +125,32 @@ def corner_offsets(fit: PlaneFit) -> Floats:
 def fit_plane(
     catalog: pd.DataFrame, *, robust: bool = True, bootstrap: int = 500, seed: int | None = None
 ) -> PlaneFit:
-    """The plane nearest to a catalogue's hypocentres, with errors by `bootstrap`.
+    """Find the fault plane that a cloud of hypocentres outlines.
 
-    If `robust`, events that lie far outside the cloud which most of them form are left out. The
-    plane does not depend on the `seed`. It warns if the cloud is a line or a ball.
+    It warns if the cloud is a line or a ball.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        At least four different hypocentres, with ``longitude``, ``latitude`` and ``depth_km``.
+    robust : bool
+        Leave out events that lie far outside the cloud which most of them form.
+    bootstrap : int
+        The number of resamples that give the errors.
+    seed : int, optional
+        Fixes the resamples. The plane does not depend on it.
+
+    Returns
+    -------
+    PlaneFit
+        The plane nearest to the hypocentres, with its size and errors.
+
+    Examples
+    --------
+    >>> from stresskit.relocation import simulate_fault
+    >>> plane = fit_plane(simulate_fault(50, strike=300, dip=75, seed=0), seed=0)
+    >>> round(plane.strike), round(plane.dip)
+    (300, 75)
     """
     require_columns(catalog, ["longitude", "latitude", "depth_km"])
     longitude = numeric_column(catalog, "longitude")
