@@ -12,6 +12,7 @@ import stresskit as sk
 CHECKED = """
     stress stress.linear stress.rotation mechanisms
     segmentation._cumulative segmentation._profile segmentation._windows
+    io.catalogs io.hypodd io.insar relocation waveforms seismicity insar
 """.split()  # noqa: SIM905
 
 
@@ -68,7 +69,7 @@ def class_faults(cls):
     if unknown := set(attributes) - {*fields, *dir(cls)}:
         yield f"{cls.__name__} explains {sorted(unknown)}, which it lacks"
     for name in vars(cls):
-        if name[0] != "_" and inspect.isroutine(method := getattr(cls, name)):
+        if name[0] != "_" and inspect.isroutine(method := getattr(cls, name)) and callable(method):
             yield from function_faults(method)
 
 

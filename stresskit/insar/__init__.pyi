@@ -1,3 +1,4 @@
+from ._baseline import BaselineSearch as BaselineSearch, refine_baseline as refine_baseline
 from ._errors import (
     ErrorBudget as ErrorBudget,
     error_budget as error_budget,
@@ -22,11 +23,9 @@ from ._mogi import MogiSource as MogiSource, mogi_displacement as mogi_displacem
 from ._mogi_errors import MogiPosterior as MogiPosterior
 from ._mogi_fit import MogiFit as MogiFit, fit_mogi as fit_mogi
 from ._pair import (
-    BaselineSearch as BaselineSearch,
     Deformation as Deformation,
     Pair as Pair,
     Topography as Topography,
-    refine_baseline as refine_baseline,
     three_pass as three_pass,
     topography as topography,
     two_pass as two_pass,

@@ -15,11 +15,25 @@ from ._geometry import Geometry
 
 
 def phase_noise(coherence: ArrayLike, *, looks: float = 1, method: str = "bound") -> Floats:
-    """Standard deviation of the phase in radians, for an average of `looks` independent pixels.
+    """Predict how much the phase scatters at a given coherence.
 
-    ``"bound"`` is the Cramér–Rao bound (4.41): too hopeful at few looks, and without limit as
-    coherence vanishes. ``"exact"`` integrates the distribution of the phase.
+    Parameters
+    ----------
+    coherence : array_like
+        From 0 to 1.
+    looks : float
+        The total number of independent pixels that are averaged.
+    method : {"bound", "exact"}
+        "bound" is the Cramér–Rao bound (Lu 1996, equation 4.41). It is too hopeful at few looks,
+        and grows without limit as coherence vanishes. "exact" integrates the phase's distribution.
 
+    Returns
+    -------
+    ndarray
+        The standard deviation of the phase, in radians.
+
+    Examples
+    --------
     >>> [round(float(np.degrees(phase_noise(0.64, looks=5, method=m)))) for m in ("bound", "exact")]
     [22, 28]
     """
@@ -51,7 +65,22 @@ def _exact_noise(rho: Floats, looks: float) -> Floats:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ErrorBudget(Displayed):
-    """`terms` has a row for each cause; `height_m` and `displacement_m` add them in quadrature."""
+    """The result of `error_budget`: what each cause adds to the error.
+
+    Attributes
+    ----------
+    terms : DataFrame
+        A row for each cause, with its ``equation`` in Lu (1996), ``height_m`` and
+        ``displacement_m``.
+    height_m, displacement_m : float
+        The errors of a height and of a displacement: the terms added in quadrature.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1
+    >>> error_budget(ERS1, coherence=0.9, baseline_error_m=1).terms.displacement_m.idxmax()
+    'baseline'
+    """
 
     terms: pd.DataFrame
     height_m: float
@@ -78,12 +107,36 @@ def error_budget(
     baseline_error_m: float = 0.0,
     swath_m: float = 50_000.0,
 ) -> ErrorBudget:
-    """The size of each error at the centre of the scene.
+    """Predict the errors of height and of displacement at the centre of a scene.
 
-    `baseline_error_m` is taken as an error of length for heights (4.34), and as one in each
-    component for the false ramp across `swath_m` of ground (4.37). Errors of range, altitude,
-    tilt and length shift all heights nearly alike, so tying them to known ones removes most.
+    Errors of range, altitude, tilt and baseline length shift all heights nearly alike, so tying the
+    heights to known ones removes most of them.
 
+    Parameters
+    ----------
+    geometry : Geometry
+        The radar and its baseline.
+    coherence : float
+        From 0 to 1.
+    looks : float
+        The total number of independent pixels that are averaged.
+    range_error_m, altitude_error_m : float
+        The errors of the slant range and of the radar's altitude.
+    tilt_error : float
+        The error of the baseline's tilt, in degrees.
+    baseline_error_m : float
+        For heights, the error of the baseline's length (Lu 1996, equation 4.34). For displacements,
+        the error of each of its components, which makes a false ramp (4.37).
+    swath_m : float
+        The width of ground across which that ramp is measured.
+
+    Returns
+    -------
+    ErrorBudget
+        Each term, and their sums.
+
+    Examples
+    --------
     >>> from stresskit.insar import ERS1
     >>> budget = error_budget(ERS1.with_baseline(perpendicular_m=100), coherence=0.64, looks=9)
     >>> round(budget.height_m, 1), round(1000 * budget.displacement_m, 1)

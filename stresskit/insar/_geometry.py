@@ -16,8 +16,21 @@ _WGS84_AXES_M = 6_378_137.0, 6_356_752.3142
 
 
 def earth_radius_m(latitude: float) -> float:
-    """Distance from the Earth's centre to the ellipsoid (4.26, with sine and cosine exchanged).
+    """Find the Earth's radius at a latitude, for a `Geometry`.
 
+    Parameters
+    ----------
+    latitude : float
+        In degrees.
+
+    Returns
+    -------
+    float
+        Metres from the Earth's centre to the ellipsoid (Lu 1996, equation 4.26, with its sine and
+        cosine exchanged).
+
+    Examples
+    --------
     >>> round(earth_radius_m(0)), round(earth_radius_m(90))
     (6378137, 6356752)
     """
@@ -29,10 +42,26 @@ def earth_radius_m(latitude: float) -> float:
 class Geometry(Displayed):
     """A radar, and the baseline from its first pass to its second.
 
-    `incidence` is measured on the ground at the centre of the scene. The perpendicular baseline
-    is positive when the second pass is the higher above the line of sight, the parallel one when
-    it is the nearer to the scene. ``earth_radius_m=math.inf`` makes the Earth flat.
+    `ERS1`, `JERS1` and `SENTINEL1` are ready-made. Equation numbers are those of Lu (1996).
 
+    Parameters
+    ----------
+    wavelength_m, altitude_m : float
+        The radar's wavelength, and its height above sea level.
+    incidence : float
+        Degrees from the vertical to the radar, on the ground at the centre of the scene.
+    ground_resolution_m : float
+        The resolution on the ground across the track, which sets the critical baseline.
+    heading : float
+        The direction of flight, in degrees clockwise from north. The radar looks to the right.
+    perpendicular_m, parallel_m : float
+        The components of the baseline. The perpendicular one is positive when the second pass is
+        the higher above the line of sight, and the parallel one when it is nearer to the scene.
+    earth_radius_m : float
+        The radius of the Earth. ``math.inf`` makes it flat.
+
+    Examples
+    --------
     >>> geometry = ERS1.with_baseline(perpendicular_m=100)
     >>> round(geometry.height_of_ambiguity_m, 1), round(geometry.look_angle, 2)
     (93.4, 20.36)
@@ -65,7 +94,20 @@ class Geometry(Displayed):
         length_m: float | None = None,
         tilt: float | None = None,
     ) -> Self:
-        """The same radar with new components, or a length and a tilt above horizontal (4.14–15)."""
+        """Give the same radar another baseline, by its components or by length and tilt (4.14–15).
+
+        Parameters
+        ----------
+        perpendicular_m, parallel_m : float, optional
+            The new components. One that is not given keeps its value.
+        length_m, tilt : float, optional
+            The baseline's length, and its degrees above horizontal, in place of the components.
+
+        Returns
+        -------
+        Geometry
+            A copy with the new baseline.
+        """
         if length_m is None and tilt is None:
             return replace(
                 self,
@@ -127,14 +169,36 @@ class Geometry(Displayed):
         return line_of_sight(self.incidence, self.heading)
 
     def slant_range_m(self, ground_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
-        """Range from the first pass to a point, given its distance at sea level from the track."""
+        """Find how far a point is from the radar on its first pass.
+
+        Parameters
+        ----------
+        ground_range_m, height_m : array_like
+            The point's distance at sea level from the track, and its height above sea level.
+
+        Returns
+        -------
+        ndarray
+            The slant range, in metres.
+        """
         ground, height = np.asarray(ground_range_m, float), np.asarray(height_m, float)
         chord = ground * np.sinc(ground * self._curvature / (2 * np.pi))
         stretch = (1 + self.altitude_m * self._curvature) * (1 + height * self._curvature)
         return np.sqrt((self.altitude_m - height) ** 2 + stretch * chord**2)
 
     def ground_range_m(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
-        """Distance at sea level from the track to a point (4.2, 4.6)."""
+        """Find how far a point is from the radar's track (4.2, 4.6).
+
+        Parameters
+        ----------
+        slant_range_m, height_m : array_like
+            The point's range from the first pass, and its height above sea level.
+
+        Returns
+        -------
+        ndarray
+            The distance along sea level, in metres.
+        """
         slant, look = np.asarray(slant_range_m, float), self._look(slant_range_m, height_m)
         if not self._curvature:
             return slant * np.sin(look)
@@ -142,7 +206,18 @@ class Geometry(Displayed):
         return self.earth_radius_m * np.arctan2(slant * np.sin(look), below)
 
     def range_difference_m(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
-        """Range from the second pass less that from the first, exactly (4.3)."""
+        """Find how much farther a point is from the second pass than from the first (4.3).
+
+        Parameters
+        ----------
+        slant_range_m, height_m : array_like
+            The point's range from the first pass, and its height above sea level.
+
+        Returns
+        -------
+        ndarray
+            The difference in metres, without approximation.
+        """
         slant = np.asarray(slant_range_m, float)
         off_center = self._look(slant, height_m) - math.radians(self.look_angle)
         along = self.parallel_m * np.cos(off_center) + self.perpendicular_m * np.sin(off_center)
@@ -150,11 +225,33 @@ class Geometry(Displayed):
         return excess / (slant + np.sqrt(slant**2 + excess))
 
     def phase(self, slant_range_m: ArrayLike, height_m: ArrayLike = 0.0) -> Floats:
-        """Unwrapped phase of still ground (4.12). At no height it is the flat-earth ramp (4.28)."""
+        """Predict the phase of ground that stays still (4.12).
+
+        Parameters
+        ----------
+        slant_range_m, height_m : array_like
+            The point's range from the first pass, and its height above sea level.
+
+        Returns
+        -------
+        ndarray
+            The unwrapped phase in radians. At no height it is the flat-earth ramp (4.28).
+        """
         return 4 * np.pi / self.wavelength_m * self.range_difference_m(slant_range_m, height_m)
 
     def height_m(self, slant_range_m: ArrayLike, range_difference_m: ArrayLike) -> Floats:
-        """The height that gives a range difference, exactly (4.4, 4.5); NaN if none does."""
+        """Find the height that explains a difference of range, without approximation (4.4, 4.5).
+
+        Parameters
+        ----------
+        slant_range_m, range_difference_m : array_like
+            The point's range from the first pass, and how much farther it is from the second.
+
+        Returns
+        -------
+        ndarray
+            Metres above sea level, or NaN if no height gives that difference.
+        """
         if not self.perpendicular_m:
             raise ValueError("perpendicular_m is 0, so the phase says nothing about height")
         slant, extra = np.asarray(slant_range_m, float), np.asarray(range_difference_m, float)

@@ -26,10 +26,24 @@ def phasor(phase: NDArray[Any]) -> NDArray[np.complex64]:
 
 
 def multilook(image: ArrayLike, looks: Window) -> Image:
-    """The mean of each block of (rows, columns) pixels; a ragged edge is dropped.
+    """Average blocks of pixels, to trade resolution for less noise.
 
     Average an interferogram while it is complex: the mean of wrapped phases means nothing.
 
+    Parameters
+    ----------
+    image : array or Raster
+        Real or complex values. NaN and complex zero are no-data, and are skipped.
+    looks : int or (int, int)
+        The rows and columns in a block. A ragged edge is dropped.
+
+    Returns
+    -------
+    ndarray or Raster
+        The mean of each block, as a `Raster` if the image was one.
+
+    Examples
+    --------
     >>> multilook([[1, 3, 5, np.nan]], (1, 2)).tolist()
     [[2.0, 5.0]]
     """
@@ -53,10 +67,28 @@ def _block_sums(image: NDArray[Any], looks: Window) -> NDArray[Any]:
 def interferogram(
     reference: ArrayLike, secondary: ArrayLike, *, looks: Window = 1, remove: ArrayLike = 0.0
 ) -> Image:
-    """The reference image times the conjugate of the secondary (4.10), averaged over `looks`.
+    """Form the fringes of two radar images (Lu 1996, equation 4.10).
 
-    Its phase grows where the secondary's range is the longer. `remove` is a phase to take out
-    before averaging, such as the flat-earth ramp from `Geometry.phase`.
+    Parameters
+    ----------
+    reference, secondary : complex array or Raster
+        The co-registered images.
+    looks : int or (int, int)
+        The rows and columns of pixels to average into one.
+    remove : array_like
+        A phase in radians to take out before averaging, such as the flat-earth ramp from
+        `Geometry.phase`.
+
+    Returns
+    -------
+    complex ndarray or Raster
+        The reference times the conjugate of the secondary. Its phase grows where the secondary's
+        range is the longer.
+
+    Examples
+    --------
+    >>> round(float(np.angle(interferogram([[1j]], [[1 + 0j]]))[0, 0]), 2)
+    1.57
     """
     grid = common_grid(reference=reference, secondary=secondary, remove=remove)
     return multilook(on_grid(_product(*_checked_pair(reference, secondary), remove), grid), looks)
@@ -70,11 +102,33 @@ def coherence(
     window: Window | None = None,
     remove: ArrayLike = 0.0,
 ) -> Image:
-    """Correlation of two images (4.39), on the grid of `interferogram` with the same `looks`.
+    """Measure how alike two radar images are, and so how far their fringes can be trusted.
 
-    Sums run over each block of looks, then over a sliding `window` of blocks: by default 5 × 5
-    without looks, and none with them. Few samples bias the estimate upward (pure noise gives
-    0.30 from nine), and fringes within them bias it downward: `remove` those that are known.
+    This is equation 4.39 of Lu (1996). Few samples bias the estimate upward: pure noise gives 0.30
+    from nine.
+
+    Parameters
+    ----------
+    reference, secondary : complex array or Raster
+        The co-registered images.
+    looks : int or (int, int)
+        The rows and columns of pixels that are summed into one block.
+    window : int or (int, int), optional
+        The sums then run over a sliding window of this many blocks. By default it is 5 × 5 without
+        looks, and there is none with them.
+    remove : array_like
+        A known phase to take out first, in radians. Fringes among the samples bias the estimate
+        downward.
+
+    Returns
+    -------
+    ndarray or Raster
+        Values from 0 to 1, on the grid of `interferogram` with the same `looks`.
+
+    Examples
+    --------
+    >>> round(float(coherence([[1j, 1j]], [[1j, 1]], looks=(1, 2))[0, 0]), 2)
+    0.71
     """
     grid = common_grid(reference=reference, secondary=secondary, remove=remove)
     first, second = _checked_pair(reference, secondary)
@@ -114,10 +168,30 @@ def _product(first: NDArray[Any], second: NDArray[Any], remove: ArrayLike) -> ND
 
 
 def goldstein_filter(interferogram: ArrayLike, *, alpha: float = 0.5, patch: int = 32) -> Image:
-    """Sharpen fringes by weighting each patch's spectrum with its own amplitude to the `alpha`.
+    """Sharpen noisy fringes (Goldstein & Werner 1998).
 
-    After Goldstein & Werner (1998): 0 changes nothing and 1 filters hard. Only the phase of the
-    result is meant to be used. It makes fringes out of noise too, so judge by unfiltered coherence.
+    It makes fringes out of noise too, so judge them by the unfiltered coherence.
+
+    Parameters
+    ----------
+    interferogram : complex array or Raster
+        The fringes.
+    alpha : float
+        Each patch's spectrum is weighted by its own amplitude to this power. 0 changes nothing, 1
+        filters hard, and 2 is the most allowed.
+    patch : int
+        The side of a patch in pixels: an even number, at least 4.
+
+    Returns
+    -------
+    complex ndarray or Raster
+        The filtered fringes. Only their phase is meant to be used.
+
+    Examples
+    --------
+    >>> noisy = np.exp(1j * np.random.default_rng(0).normal(0, 0.8, (64, 64)))
+    >>> bool(np.angle(goldstein_filter(noisy, alpha=1)).std() < 0.2)
+    True
     """
     image = complex_image("interferogram", interferogram)
     alpha = check_number("alpha", alpha, 0, 2)
@@ -137,10 +211,25 @@ def goldstein_filter(interferogram: ArrayLike, *, alpha: float = 0.5, patch: int
 
 
 def remove_ramp(image: ArrayLike, *, weights: ArrayLike = 1.0) -> Image:
-    """Take out the plane that fits best: of a complex interferogram's phase, or of real values.
+    """Take out the plane that fits an image best, such as the ramp from an error of orbit.
 
-    Real values must be unwrapped. `weights` may be the coherence, or False over deforming ground,
-    which a plane would otherwise take a share of.
+    Parameters
+    ----------
+    image : array or Raster
+        A complex interferogram, whose phase is fitted, or real values, which must be unwrapped.
+    weights : array_like
+        How much each pixel counts. It may be the coherence, or False over deforming ground, which a
+        plane would otherwise take a share of.
+
+    Returns
+    -------
+    ndarray or Raster
+        The image without the plane.
+
+    Examples
+    --------
+    >>> bool(np.allclose(remove_ramp([[0.0, 1.0, 2.0], [3.0, 4.0, 5.0]]), 0))
+    True
     """
     grid = common_grid(image=image, weights=weights)
     values = as_image("image", image)

@@ -18,7 +18,7 @@ def line_of_sight(
     azimuth_from_east: ArrayLike | None = None,
     radians: bool = False,
 ) -> Floats:
-    """The unit vector from the ground to a radar: east, north and up on the first axis.
+    """Find the direction from the ground to a radar, from the angles that a processor gives.
 
     Give one of `incidence` and `elevation`, and one of the three directions.
 
@@ -32,7 +32,12 @@ def line_of_sight(
         The direction from the ground to the radar, anticlockwise. ISCE and MintPy count it from
         north; HyP3 (``lv_phi``) and ARIA count it from east.
     radians : bool
-        Whether the angles are in radians. Degrees that look like radians are warned of.
+        Whether the angles are in radians. Degrees that look like radians draw a warning.
+
+    Returns
+    -------
+    ndarray of shape (3, ...)
+        The east, north and up parts of the unit vector.
 
     Examples
     --------

@@ -13,9 +13,21 @@ from ._arrays import check_positive
 
 @dataclass(frozen=True, kw_only=True)
 class MogiSource:
-    """Position, depth, and change of volume, which is negative for deflation.
+    """A small magma chamber that swells or shrinks (Mogi 1958).
 
-    Depth is measured from the level at which the elevation is 0: the surface, on flat ground.
+    Parameters
+    ----------
+    east_km, north_km : float
+        Its position.
+    depth_km : float
+        Its depth below the level at which the elevation is 0: the surface, on flat ground.
+    volume_change_m3 : float
+        Its change of volume, which is negative for deflation.
+
+    Examples
+    --------
+    >>> MogiSource(depth_km=3, volume_change_m3=-2e6)
+    MogiSource(east_km=0.0, north_km=0.0, depth_km=3.0, volume_change_m3=-2000000.0)
     """
 
     east_km: float = 0.0
@@ -41,11 +53,27 @@ def mogi_displacement(
     poisson: float = 0.25,
     elevation_m: ArrayLike = 0.0,
 ) -> Floats:
-    """Displacement of the surface in metres: east, north and up along the first axis.
+    """Predict how the surface moves above Mogi sources.
 
-    With `elevation_m`, each point sees the source at its own depth below it (Williams & Wadge
-    1998). The source's depth is then measured from the level at which the elevation is 0.
+    Parameters
+    ----------
+    sources : MogiSource or list of them
+        The sources, whose motions are added.
+    east_km, north_km : array_like
+        The points on the surface.
+    poisson : float
+        Poisson's ratio of the rock.
+    elevation_m : array_like
+        The height of each point, which then sees the source at its own depth below it (Williams &
+        Wadge 1998). The source's depth is measured from the level at which the elevation is 0.
 
+    Returns
+    -------
+    ndarray of shape (3, ...)
+        The displacement east, north and up, in metres.
+
+    Examples
+    --------
     >>> source = MogiSource(depth_km=2, volume_change_m3=1.46e6)
     >>> mogi_displacement(source, 0, 0).round(3).tolist()
     [0.0, 0.0, 0.087]

@@ -96,7 +96,30 @@ def _pair_terms(place: Floats, influence: Floats, length: float) -> Floats:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MogiPosterior(Displayed):
-    """`samples` has a column for each parameter, numbered (``depth_km_0``) if sources are many."""
+    """The result of `MogiFit.sample`: many sets of sources that the data allow.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        A column for each parameter, numbered (``depth_km_0``) if there are several sources.
+    acceptance : float
+        The share of the walkers' moves that were accepted.
+    autocorrelation_steps : float
+        How many steps a walker takes to forget where it was, for the slowest parameter.
+    steps, seed : int
+        The steps that each walker took, and the seed that repeats them.
+
+    Examples
+    --------
+    >>> from stresskit.insar import MogiSource, fit_mogi, mogi_displacement
+    >>> gnss = pd.DataFrame({"east_km": [0, 3, -2, 1, 4, -1], "north_km": [1, 0, 2, -3, 4, -1]})
+    >>> truth = MogiSource(depth_km=3, volume_change_m3=2e6)
+    >>> gnss["upward_m"] = mogi_displacement(truth, gnss.east_km, gnss.north_km)[2]
+    >>> fit = fit_mogi(gnss.assign(upward_error_m=0.001))
+    >>> low, _, high = fit.sample(steps=100, seed=0).interval().loc["depth_km"]
+    >>> low < 3 < high
+    True
+    """
 
     samples: pd.DataFrame
     acceptance: float
@@ -110,7 +133,18 @@ class MogiPosterior(Displayed):
         return bool(self.steps >= 25 * self.autocorrelation_steps)
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
-        """Each parameter's median, and the central interval that holds `level` of the samples."""
+        """Find the range in which each parameter is likely to lie.
+
+        Parameters
+        ----------
+        level : float
+            The share of the samples that the central interval holds, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter, with ``low``, ``median`` and ``high``.
+        """
         tail = (1 - check_level("level", level)) / 2
         bounds = self.samples.quantile([tail, 0.5, 1 - tail]).T
         return bounds.set_axis(["low", "median", "high"], axis=1)

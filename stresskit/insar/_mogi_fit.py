@@ -31,13 +31,35 @@ _RAMP_COLUMNS = ["offset_m", "east_m_per_km", "north_m_per_km"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MogiFit(Displayed):
-    """The best sources, the largest change of volume first.
+    """The result of `fit_mogi`: the best sources, and how far to trust them.
 
-    `data` holds the tables by name, and `datasets` a row for each: its misfit, and its ramp about
-    its mean position. `origin` is the longitude and latitude from which km are counted, if the
-    data came in degrees. `warnings` says why the sources should not be trusted, if they should not.
-    `datum_m` is the elevation from which depths are measured, or None if the ground was taken as
-    flat. It is 0 unless a source lies above that.
+    Attributes
+    ----------
+    sources : tuple of MogiSource
+        The sources, the largest change of volume first. `table` adds their errors.
+    covariance : DataFrame
+        The covariance of their parameters, in km and m³.
+    datasets : DataFrame
+        A row for each table of data: its misfit, and its ramp about its mean position.
+    data : dict
+        Those tables, by name.
+    origin : (float, float) or None
+        The longitude and latitude from which km are counted, if the data came in degrees.
+    poisson : float
+        The Poisson's ratio that was assumed.
+    warnings : tuple of str
+        Reasons not to trust the sources, if there are any.
+    datum_m : float or None
+        The elevation from which depths are measured, or None if the ground was taken as flat. It is
+        0 unless a source lies above that.
+
+    Examples
+    --------
+    >>> gnss = pd.DataFrame({"east_km": [0, 3, -2, 1, 4, -1], "north_km": [1, 0, 2, -3, 4, -1]})
+    >>> truth = MogiSource(depth_km=3, volume_change_m3=2e6)
+    >>> gnss["upward_m"] = mogi_displacement(truth, gnss.east_km, gnss.north_km)[2]
+    >>> round(float(fit_mogi(gnss).predict().model_upward_m.max()), 3)
+    0.045
     """
 
     sources: tuple[MogiSource, ...]
@@ -69,10 +91,20 @@ class MogiFit(Displayed):
         return table.rename_axis("source")
 
     def predict(self, name: str | None = None, points: pd.DataFrame | None = None) -> pd.DataFrame:
-        """One of the fitted tables (by default the first), with the model beside the data.
+        """Put the model beside the data, to look at what it leaves unexplained.
 
-        A scene gains `ramp_m`, `model_m` (which includes the ramp) and `residual_m`; GNSS gains
-        `model_eastward_m` and so on. `points` stands in for the table, say before thinning.
+        Parameters
+        ----------
+        name : str, optional
+            The fitted table to use. By default it is the first.
+        points : DataFrame, optional
+            Other points to stand in for that table, such as the scene before it was thinned.
+
+        Returns
+        -------
+        DataFrame
+            The table. A scene gains ``ramp_m``, ``model_m`` (which includes the ramp) and
+            ``residual_m``. GNSS gains ``model_eastward_m`` and so on.
         """
         name = next(iter(self.data)) if name is None else name
         if name not in self.data:
@@ -95,7 +127,20 @@ class MogiFit(Displayed):
         )
 
     def sample(self, *, steps: int = 800, seed: int | None = None) -> MogiPosterior:
-        """Sample the posterior with emcee, under the same noise as `covariance` assumes."""
+        """Sample the posterior with emcee, under the same noise as `covariance` assumes.
+
+        Parameters
+        ----------
+        steps : int
+            The steps that each walker takes after its burn-in, at least 20.
+        seed : int, optional
+            Fixes the walk.
+
+        Returns
+        -------
+        MogiPosterior
+            The samples, which show a curved trade-off that `covariance` cannot.
+        """
         steps, seed = check_repeats("steps", steps, 20), resolve_seed(seed)
         units = _units(self.poisson, len(self.sources))
         shift = _depth_shift(self._problem, self.datum_m, len(self.sources))
@@ -143,24 +188,43 @@ def fit_mogi(
     origin: tuple[float, float] | None = None,
     topography: bool | None = None,
 ) -> MogiFit:
-    """Find the `sources` that best fit a table, or a list or dict of them. No guess is needed.
+    """Find the place, depth and volume change of the magma sources that moved the ground.
 
-    A scene has `los_m`, `unit_east`, `unit_north` and `unit_up`; GNSS has any of `eastward_m`,
-    `northward_m` and `upward_m`. Both have `longitude` and `latitude`, or `east_km` and
-    `north_km`, and may have a `weight` and errors (`los_error_m`; `eastward_error_m` and so on).
+    No starting guess is needed.
 
-    `ramp` is ``"none"``, ``"offset"`` or ``"plane"``, for all scenes or by name. With
-    ``weighting="technique"``, all GNSS together counts as much as all scenes together.
+    Parameters
+    ----------
+    data : DataFrame, or a list or dict of them
+        Radar scenes and GNSS. A scene has ``los_m``, ``unit_east``, ``unit_north`` and ``unit_up``.
+        GNSS has any of ``eastward_m``, ``northward_m`` and ``upward_m``. Both have ``longitude``
+        and ``latitude``, or ``east_km`` and ``north_km``, and may have a ``weight`` and errors
+        (``los_error_m``, ``eastward_error_m`` and so on).
+    sources : int
+        The number of sources.
+    ramp : {"none", "offset", "plane"} or dict
+        What is fitted to each scene beside the sources, for all scenes or by name.
+    weighting : {"point", "technique"}
+        With "technique", all GNSS together counts as much as all scenes together.
+    poisson : float
+        Poisson's ratio of the rock.
+    origin : (float, float), optional
+        The longitude and latitude from which km are counted. By default, the mean position.
+    topography : bool, optional
+        If true, every table needs ``elevation_m``, and depths are measured from its zero, usually
+        sea level (Williams & Wadge 1998). Otherwise the ground is taken as flat. The fit then warns
+        if the tables show that it is not, unless this is False.
 
-    With ``topography=True`` every table needs `elevation_m`, and depths are measured from its
-    zero, usually sea level (Williams & Wadge 1998). Otherwise the ground is taken as flat; the
-    fit warns if the tables show that it is not, unless `topography` is False.
+    Returns
+    -------
+    MogiFit
+        The sources, with their errors and any warnings.
 
-    >>> stations = pd.DataFrame({"east_km": [0, 3, -2, 1, 4], "north_km": [1, 0, 2, -3, 4]})
-    >>> truth = MogiSource(east_km=1, depth_km=3, volume_change_m3=2e6)
-    >>> motion = mogi_displacement(truth, stations.east_km, stations.north_km)
-    >>> stations[["eastward_m", "northward_m", "upward_m"]] = motion.T
-    >>> round(fit_mogi(stations).source.depth_km, 3)
+    Examples
+    --------
+    >>> gnss = pd.DataFrame({"east_km": [0, 3, -2, 1, 4, -1], "north_km": [1, 0, 2, -3, 4, -1]})
+    >>> truth = MogiSource(depth_km=3, volume_change_m3=2e6)
+    >>> gnss["upward_m"] = mogi_displacement(truth, gnss.east_km, gnss.north_km)[2]
+    >>> round(fit_mogi(gnss).source.depth_km, 3)
     3.0
     """
     count = check_count("sources", sources, 1)

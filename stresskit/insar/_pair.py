@@ -1,4 +1,4 @@
-"""Heights, deformation and baselines from pairs of images (Lu 1996, chapters 4 and 5)."""
+"""Heights and deformation from pairs of images (Lu 1996, chapters 4 and 5)."""
 
 import math
 from collections.abc import Mapping
@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from .._checks import check_number
 from .._display import Displayed
 from .._types import ArrayLike, Floats
-from ._arrays import Window, check_positive, complex_image, real_map, window_shape
+from ._arrays import Window, complex_image, real_map, window_shape
 from ._geometry import Geometry
 from ._interferogram import coherence, has_data, interferogram, multilook
 from ._raster import common_grid, phase_to_displacement
@@ -21,15 +21,27 @@ from ._unwrap import Unwrapped, unwrap
 
 KnownHeights = Mapping[tuple[int, int], float] | ArrayLike
 
-_TRIALS = 2**14
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Pair(Displayed):
-    """Two co-registered complex images, not yet flattened, and how they were seen.
+    """Two radar images of the same ground, and the geometry in which they were seen.
 
-    `slant_range_m` is the range from the reference pass to each column, or to each pixel.
-    Displacements run from the date of the reference to that of the secondary.
+    Parameters
+    ----------
+    reference, secondary : complex array or Raster
+        The images, co-registered but not yet flattened. Displacements run from the date of the
+        reference to that of the secondary.
+    geometry : Geometry
+        The radar, and the baseline between its two passes.
+    slant_range_m : array_like
+        The range from the reference pass to each column, or to each pixel.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1
+    >>> image = np.ones((2, 3), complex)
+    >>> Pair(image, image, ERS1, ERS1.center_range_m + 8 * np.arange(3)).slant_range_m.shape
+    (2, 3)
     """
 
     reference: NDArray[np.complexfloating]
@@ -76,7 +88,25 @@ class _Product(Displayed):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Topography(_Product):
-    """`height_m` with the flattened `interferogram`, its `coherence` and its `components`."""
+    """The result of `topography`. Every image lies on the grid of its looks.
+
+    Attributes
+    ----------
+    height_m : ndarray
+        The height of the ground, or NaN where it is unknown.
+    interferogram, coherence : ndarray
+        The flattened complex fringes, and their coherence from 0 to 1.
+    components : ndarray of int
+        The regions that were unwrapped together, as in `Unwrapped`.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1, simulate_pair
+    >>> geometry = ERS1.with_baseline(perpendicular_m=50)
+    >>> pair = simulate_pair(np.zeros((60, 60)), geometry, pixel_m=25, seed=0)
+    >>> topography(pair, {(30, 30): 0}, looks=3).height_m.shape
+    (20, 20)
+    """
 
     height_m: Floats
 
@@ -86,9 +116,24 @@ class Topography(_Product):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Deformation(_Product):
-    """`displacement_m` toward the satellite, with its `interferogram` and `coherence`.
+    """The result of `two_pass` or `three_pass`. Every image lies on the grid of its looks.
 
-    It is counted from the median of the largest of the `components`, and is NaN outside them.
+    Attributes
+    ----------
+    displacement_m : ndarray
+        The motion toward the satellite. It is counted from the median of the largest component, and
+        is NaN outside the components.
+    interferogram, coherence : ndarray
+        The complex fringes that the terrain does not explain, and their coherence from 0 to 1.
+    components : ndarray of int
+        The regions that were unwrapped together, as in `Unwrapped`.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1, simulate_pair
+    >>> still = two_pass(simulate_pair(np.zeros((60, 60)), ERS1, pixel_m=25, seed=0), 0)
+    >>> int(still.components.max()), bool(np.abs(still.displacement_m).max() < 1e-4)
+    (1, True)
     """
 
     displacement_m: NDArray[np.floating]
@@ -98,10 +143,31 @@ class Deformation(_Product):
 
 
 def topography(pair: Pair, known_heights_m: KnownHeights, *, looks: Window = 3) -> Topography:
-    """Heights from a pair over which the ground stayed still, on the grid of `looks`.
+    """Measure the height of the ground from a pair over which it stayed still.
 
-    `known_heights_m` maps a (row, column) of the images to its height, or is an image that is NaN
-    where unknown. Each component is tied to the heights within it, and is NaN if there are none.
+    Parameters
+    ----------
+    pair : Pair
+        The images. Their perpendicular baseline must not be 0.
+    known_heights_m : dict or array
+        A dictionary from a (row, column) of the images to its height, or an image that is NaN where
+        the height is unknown. Each component is tied to the heights within it, and is NaN if there
+        are none.
+    looks : int or (int, int)
+        The rows and columns of pixels to average into one.
+
+    Returns
+    -------
+    Topography
+        The heights, on the grid of `looks`.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1, simulate_pair
+    >>> slope = np.tile(np.arange(60.0), (60, 1)).T
+    >>> pair = simulate_pair(slope, ERS1.with_baseline(perpendicular_m=50), pixel_m=25, seed=0)
+    >>> int(topography(pair, {(1, 1): 1}).height_m[16].mean().round(-1))  # truly 49 m
+    50
     """
     geometry = pair.geometry
     known = multilook(_height_map(known_heights_m, pair.reference.shape), looks)
@@ -136,15 +202,59 @@ def _height_map(known: KnownHeights, shape: tuple[int, ...]) -> NDArray[Any]:
 
 
 def two_pass(pair: Pair, height_m: ArrayLike, *, looks: Window = 3) -> Deformation:
-    """Deformation from one pair, less the fringes of a DEM on the same grid."""
-    return _deformation(pair, _terrain_phase(pair, height_m), looks)
+    """Measure deformation from one pair, by taking out the fringes that a DEM predicts.
+
+    Parameters
+    ----------
+    pair : Pair
+        Images from before and after the ground moved.
+    height_m : array or Raster
+        The DEM, on the grid of the images, with NaN for its voids.
+    looks : int or (int, int)
+        The rows and columns of pixels to average into one.
+
+    Returns
+    -------
+    Deformation
+        The motion toward the satellite in metres, on the grid of `looks`.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1, MogiSource, simulate_pair
+    >>> flat, source = np.zeros((90, 90)), MogiSource(depth_km=2, volume_change_m3=4e5)
+    >>> pair = simulate_pair(flat, ERS1, pixel_m=100, sources=source, seed=0)
+    >>> round(float(two_pass(pair, flat).displacement_m.max()), 2)
+    0.02
+    """
+    return _deformation(pair, terrain_phase(pair, height_m), looks)
 
 
 def three_pass(pair: Pair, topographic_pair: Pair, *, looks: Window = 3) -> Deformation:
-    """Deformation from one pair, less the scaled fringes of another over which nothing moved.
+    """Measure deformation without a DEM, by taking out the scaled fringes of a second pair.
 
-    The second pair's noise is scaled too, so its baseline should be the longer. Only the largest
-    region that it can tie together is used.
+    Parameters
+    ----------
+    pair : Pair
+        Images from before and after the ground moved.
+    topographic_pair : Pair
+        Images on the same grid, over which nothing moved. Their noise is scaled too, so their
+        baseline should be the longer. Only the largest region that they tie together is used.
+    looks : int or (int, int)
+        The rows and columns of pixels to average into one.
+
+    Returns
+    -------
+    Deformation
+        The motion toward the satellite in metres, on the grid of `looks`.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1, MogiSource, simulate_pair
+    >>> flat, source = np.zeros((90, 90)), MogiSource(depth_km=2, volume_change_m3=4e5)
+    >>> pair = simulate_pair(flat, ERS1, pixel_m=100, sources=source, seed=0)
+    >>> still = simulate_pair(flat, ERS1.with_baseline(perpendicular_m=50), pixel_m=100, seed=1)
+    >>> round(float(three_pass(pair, still).displacement_m.max()), 2)
+    0.02
     """
     shape, still = pair.reference.shape, topographic_pair
     complex_image("topographic_pair", still.reference, shape)
@@ -165,7 +275,7 @@ def _phase_per_metre(geometry: Geometry, slant_range_m: Floats, looks: Window) -
     return geometry.phase(ranges, 1.0) - geometry.phase(ranges)
 
 
-def _terrain_phase(pair: Pair, height_m: ArrayLike) -> Floats:
+def terrain_phase(pair: Pair, height_m: ArrayLike) -> Floats:
     heights = real_map("height_m", height_m, pair.reference.shape)
     return pair.geometry.phase(pair.slant_range_m, checked_heights(heights))
 
@@ -203,71 +313,3 @@ def _deformation(pair: Pair, remove: Floats, looks: Window) -> Deformation:
         wavelength_m=pair.geometry.wavelength_m,
     )
     return Deformation(fringes, quality, components, motion)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class BaselineSearch(Displayed):
-    """The best `geometry`, and `trials`: the `striping` left by each `perpendicular_m`."""
-
-    geometry: Geometry
-    trials: pd.DataFrame
-
-    def _summary(self) -> dict[str, str]:
-        start = self.trials.iloc[len(self.trials) // 2]
-        return {
-            "perpendicular baseline": f"{self.geometry.perpendicular_m:.2f} m",
-            "starting value": f"{start.perpendicular_m:.2f} m",
-            "striping": f"{self.trials.striping.min():.3f}, from {start.striping:.3f}",
-        }
-
-
-def refine_baseline(
-    pair: Pair,
-    height_m: ArrayLike,
-    *,
-    step_m: float = 0.5,
-    span_m: float = 25.0,
-    where: ArrayLike = True,
-) -> BaselineSearch:
-    """Step the perpendicular baseline within `span_m`, and keep the one that leaves least stripes.
-
-    Striping is 1 less the length of the mean unit phasor, once the DEM's fringes are out: 0 for
-    one colour everywhere. Deformation looks like stripes too, so keep to still ground with `where`.
-    The parallel baseline adds nearly a constant, and cannot be found this way.
-    """
-    steps = int(check_positive("span_m", span_m) / check_positive("step_m", step_m) + 1e-9)
-    if not 1 <= steps <= 5000:
-        raise ValueError(f"span_m is {span_m}; it must be 1 to 5,000 times step_m, {step_m}")
-    start, shape = pair.geometry, pair.reference.shape
-    left = interferogram(pair.reference, pair.secondary, remove=_terrain_phase(pair, height_m))
-    used = has_data(left) & (np.nan_to_num(real_map("where", where, shape)) != 0)
-    if not used.any():
-        raise ValueError("No pixel has data and a height, and lies `where`")
-    ranges, heights = pair.slant_range_m[used], real_map("height_m", height_m, shape)[used]
-    # The phase is linear in the baseline, but for a term that is the same everywhere.
-    longer = start.with_baseline(perpendicular_m=start.perpendicular_m + step_m)
-    per_step = longer.phase(ranges, heights) - start.phase(ranges, heights)
-    striping = _striping(np.angle(left[used]), per_step)
-    baselines = start.perpendicular_m + step_m * (np.arange(_TRIALS) - _TRIALS // 2)
-    every = pd.DataFrame({"perpendicular_m": baselines, "striping": striping})
-    trials = every[_TRIALS // 2 - steps : _TRIALS // 2 + steps + 1].reset_index(drop=True)
-    best = int(trials["striping"].argmin())
-    if 1 - striping.min() < 4.5 / math.sqrt(len(ranges)) or not np.ptp(per_step):
-        raise ValueError("No baseline clears the stripes: the pair is incoherent, or too small")
-    # The span always holds a least value, but it may be a side lobe of one outside.
-    if best in (0, 2 * steps) or 1 - trials["striping"][best] < 0.8 * (1 - striping.min()):
-        raise ValueError(
-            f"The least striping is near {baselines[striping.argmin()]:g} m, not well within "
-            f"span_m of {start.perpendicular_m:g} m. Widen span_m, or check the baseline's sign"
-        )
-    found = start.with_baseline(perpendicular_m=float(trials["perpendicular_m"][best]))
-    return BaselineSearch(found, trials)
-
-
-def _striping(phase: NDArray[Any], per_step: Floats) -> Floats:
-    """1 − |mean exp(i (phase − k per_step))| for all k about 0: a Fourier transform in k."""
-    size = 16 * _TRIALS
-    bins = np.rint(per_step * size / (2 * np.pi)).astype(np.intp) % size
-    sums = np.bincount(bins, np.cos(phase), size) + 1j * np.bincount(bins, np.sin(phase), size)
-    lengths = np.abs(fft.fft(sums))[np.arange(_TRIALS) - _TRIALS // 2] / len(phase)
-    return 1 - lengths

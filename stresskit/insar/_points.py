@@ -33,11 +33,35 @@ def to_points(
     los_error_m: ArrayLike | None = None,
     elevation_m: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """A scene as `fit_mogi` takes it: a row for each pixel that has data, `where` that is true.
+    """Turn an image of displacement into the table that `fit_mogi` takes.
 
-    `line_of_sight` is east, north and up toward the satellite: three numbers or three images.
-    An image that is not georeferenced needs `pixel_m`, and is then taken as north up, with its
-    centre at the origin. `elevation_m` is a DEM on the same grid, for a fit with topography.
+    Parameters
+    ----------
+    displacement_m : Raster or array
+        The motion toward the satellite.
+    line_of_sight : three numbers or three images
+        The east, north and up parts of the unit vector toward the satellite.
+    pixel_m : float or (float, float), optional
+        The size of a pixel, as one number or (north, east). An image that is not georeferenced
+        needs it, and is then taken as north up, with its centre at the origin.
+    where : array of bool
+        The pixels to keep.
+    los_error_m : float or array, optional
+        The standard error of the displacement.
+    elevation_m : array or Raster, optional
+        A DEM on the same grid, for a fit with topography.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pixel kept that has data: its position, ``los_m``, ``unit_east``,
+        ``unit_north`` and ``unit_up``, and the error and elevation if they were given.
+
+    Examples
+    --------
+    >>> to_points([[0.25, np.nan]], (0, 0, 1), pixel_m=1000)[["east_km", "los_m"]]
+       east_km  los_m
+    0     -0.5   0.25
     """
     shape = as_image("displacement_m", displacement_m).shape
     if np.isscalar(line_of_sight) or len(line_of_sight) != 3:
@@ -103,12 +127,32 @@ def _degrees(table: pd.DataFrame) -> tuple[Floats, Floats]:
 def quadtree(
     points: pd.DataFrame, *, max_points: int = 1000, tolerance_m: float = 0.0
 ) -> pd.DataFrame:
-    """Thin a scene to the means of square cells, small where the ground moves unevenly.
+    """Thin a scene to the means of square cells, which are small where the ground moves unevenly.
 
-    The cell whose mean hides the most variation is quartered, until there would be more than
-    `max_points`, or each has under 8 points or a standard deviation within `tolerance_m`. `count`
-    and `size_km` describe the cells. Neighbours share their noise, so `los_error_m` is averaged,
-    not divided by √count; only cells of under 8 points lose `weight`, in proportion.
+    The cell whose mean hides the most variation is quartered, again and again. A cell of under 8
+    points is never divided.
+
+    Parameters
+    ----------
+    points : DataFrame
+        A scene, as `to_points` or `read_points` gives it.
+    max_points : int
+        Stop before there would be more cells than this.
+    tolerance_m : float
+        Do not divide a cell whose standard deviation is within this.
+
+    Returns
+    -------
+    DataFrame
+        The mean of each cell, with its ``count`` of points and its ``size_km``. Neighbours share
+        their noise, so ``los_error_m`` is averaged, not divided by √count. Only cells of under 8
+        points lose ``weight``, in proportion.
+
+    Examples
+    --------
+    >>> step = np.repeat([[0.0] * 4 + [0.5] * 4], 8, axis=0)
+    >>> quadtree(to_points(step, (0, 0, 1), pixel_m=100)).los_m.tolist()
+    [0.0, 0.5, 0.0, 0.5]
     """
     require_columns(points, ["los_m"], "scene")
     max_points = check_count("max_points", max_points, 1)

@@ -32,15 +32,27 @@ _LENGTH_UNIT = re.compile(r"(|c|centi|m|milli)(?:m|meters?|metres?)\b", re.IGNOR
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Raster(Displayed, NDArrayOperatorsMixin):
-    """One band, with NaN for no-data. It can be passed wherever an array is expected.
+    """An image with its place on the map. It can be passed wherever an array is expected.
 
-    `transform` is (a, b, c, d, e, f), as in rasterio: the outer corner of a pixel lies at
-    x = a column + b row + c, y = d column + e row + f. It is None in radar coordinates. `unit`
-    is that of the values, if it is known.
+    Operators and slices give rasters, and refuse to combine different grids. An array's methods and
+    NumPy's functions give plain arrays, which `with_values` puts back on the grid.
 
-    Operators and slices give rasters, and refuse to combine different grids. An array's methods
-    and NumPy's functions give plain arrays, which `with_values` puts back on the grid.
+    Parameters
+    ----------
+    values : array of shape (rows, columns)
+        One band, with NaN for no-data.
+    transform : tuple of float, optional
+        (a, b, c, d, e, f), as in rasterio: the outer corner of a pixel lies at x = a column + b row
+        + c, y = d column + e row + f. It is None in radar coordinates.
+    crs : str, optional
+        What x and y are, such as "EPSG:4326".
+    wavelength_m : float, optional
+        The radar's wavelength.
+    unit : str, optional
+        The unit of the values, if it is known.
 
+    Examples
+    --------
     >>> raster = Raster(np.ones((4, 6)), (30, 0, 1000, 0, -30, 5000))
     >>> (90 - raster)[1:, 2:].transform
     (30.0, 0.0, 1060.0, 0.0, -30.0, 4970.0)
@@ -145,7 +157,18 @@ class Raster(Displayed, NDArrayOperatorsMixin):
         return self.values.shape
 
     def with_values(self, values: ArrayLike) -> Self:
-        """Other values on the same grid."""
+        """Put other values on the same grid.
+
+        Parameters
+        ----------
+        values : array or Raster
+            An image of the same shape.
+
+        Returns
+        -------
+        Raster
+            It has a `unit` only if `values` came with one.
+        """
         common_grid(raster=self, values=values)
         unit = values.unit if isinstance(values, Raster) else None
         return replace(self, values=as_image("values", values, self.shape), unit=unit)
@@ -241,11 +264,25 @@ def phase_to_displacement(
 def phase_to_displacement(
     phase: Raster | ArrayLike, *, positive: str, wavelength_m: float | None = None
 ) -> Raster | NDArray[Any]:
-    """Metres toward the satellite, from unwrapped phase in radians (4.13).
+    """Convert unwrapped phase to motion toward the satellite (Lu 1996, equation 4.13).
 
-    `positive` says what a positive phase means: motion ``"toward"`` the satellite or ``"away"``
-    from it. No file format fixes that. A `Raster` may bring its own wavelength.
+    Parameters
+    ----------
+    phase : Raster or array
+        Unwrapped phase, in radians.
+    positive : {"toward", "away"}
+        Whether a positive phase means motion toward the satellite or away from it. No file format
+        fixes that.
+    wavelength_m : float, optional
+        The radar's wavelength. A `Raster` may bring its own.
 
+    Returns
+    -------
+    Raster or ndarray
+        Metres toward the satellite, as a `Raster` if the phase was one.
+
+    Examples
+    --------
     >>> print(phase_to_displacement(2 * np.pi, positive="away", wavelength_m=0.0566).round(4))
     -0.0283
     """

@@ -18,7 +18,25 @@ from ._raster import PixelSize, Raster, centered_grid_km, common_grid
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SimulatedPair(Pair):
-    """A pair with its truth: each pixel's place, height, motion toward the radar and coherence."""
+    """The result of `simulate_pair`: a `Pair`, with the truth about each pixel.
+
+    Attributes
+    ----------
+    reference, secondary, geometry, slant_range_m
+        As in `Pair`.
+    east_km, north_km, height_m : ndarray
+        Each pixel's place from the centre of the image, and its height.
+    displacement_m : ndarray
+        Its true motion toward the radar.
+    coherence : ndarray
+        Its true coherence, after the loss that the baseline causes.
+
+    Examples
+    --------
+    >>> from stresskit.insar import ERS1
+    >>> simulate_pair(np.zeros((1, 3)), ERS1, pixel_m=500, seed=0).east_km.tolist()
+    [[-0.5, 0.0, 0.5]]
+    """
 
     east_km: Floats
     north_km: Floats
@@ -38,13 +56,37 @@ def simulate_pair(
     reference: ArrayLike | None = None,
     seed: int | None = None,
 ) -> SimulatedPair:
-    """Two single-look images of a DEM (4.8, 4.9), with independent speckle in each pixel.
+    """Simulate two radar images of known ground, to test a method on (Lu 1996, 4.8 and 4.9).
 
-    The DEM is north up with pixels of `pixel_m`, or georeferenced; `sources` are placed from its
-    centre. It is taken as the radar sees it: there is no foreshortening, layover or shadow.
-    `coherence`, a number or a map, is further reduced by the baseline. `atmosphere_m` is the
-    standard deviation of a turbulent delay. For three passes, give the first pair's `reference`.
+    The images are single-look, with independent speckle in each pixel. The DEM is taken as the
+    radar sees it: there is no foreshortening, layover or shadow.
 
+    Parameters
+    ----------
+    height_m : Raster or array
+        The DEM: georeferenced, or else north up with pixels of `pixel_m`.
+    geometry : Geometry
+        The radar, and the baseline between its two passes.
+    pixel_m : float or (float, float), optional
+        The size of a pixel: one number, or (north, east).
+    sources : MogiSource or list of them
+        What moves the ground between the passes. They are placed from the centre of the DEM.
+    coherence : float or array
+        From 0 to 1, for all pixels or for each. The baseline reduces it further.
+    atmosphere_m : float
+        The standard deviation of a turbulent delay.
+    reference : complex array, optional
+        For three passes, the reference image of the first pair.
+    seed : int, optional
+        Fixes the speckle, the noise and the atmosphere.
+
+    Returns
+    -------
+    SimulatedPair
+        The two images, with the true heights, motion and coherence.
+
+    Examples
+    --------
     >>> from stresskit import insar
     >>> pair = simulate_pair(np.zeros((90, 90)), insar.ERS1, pixel_m=25, coherence=0.8, seed=0)
     >>> round(float(insar.coherence(pair.reference, pair.secondary, looks=90)[0, 0]), 1)

@@ -23,12 +23,30 @@ _UNFILTERED_SHARE = 0.3  # of the coherence, stands for the amplitude where no f
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Unwrapped(Displayed):
-    """`phase` differs from the input by whole cycles, and is NaN where there was no data.
+    """The result of `unwrap`: the continuous phase, and where it can be trusted.
 
-    It is a `Raster` if the input was one. `components` numbers the regions whose pixels surely
-    share one count of cycles, the largest first; between two of them the cycles are a guess. 0
-    marks no-data and pixels that are tied to no region. `cuts` holds the pixel edges that the
-    unwrapping did not cross, as (line, end, [column, row]).
+    Attributes
+    ----------
+    phase : ndarray or Raster
+        Radians, which differ from the input by whole cycles, and are NaN where there was no data.
+        It is a `Raster` if the input was one.
+    components : ndarray of int
+        Numbers from 1, the largest first, for the regions whose pixels surely share one count of
+        cycles. Between two of them the cycles are a guess. 0 marks no-data and pixels that are tied
+        to no region.
+    residues : ndarray of int
+        The residues of the input; see `residues`.
+    cuts : ndarray of shape (lines, 2, 2)
+        The pixel edges that the unwrapping did not cross. Each has two ends, as (column, row).
+    method : str
+        The method that was used.
+
+    Examples
+    --------
+    >>> phase = np.zeros((20, 40))
+    >>> phase[:, 25] = np.nan  # a river with no data parts the ground in two
+    >>> unwrap(phase).components[0, 24:27].tolist()
+    [1, 0, 2]
     """
 
     phase: Image
@@ -49,10 +67,22 @@ class Unwrapped(Displayed):
 
 
 def residues(phase: ArrayLike) -> NDArray[np.int8]:
-    """Cycles that the wrapped differences add up to, clockwise around each four pixels.
+    """Find the places where a wrapped phase is inconsistent, which make it hard to unwrap.
 
-    Element (i, j) lies between rows i and i + 1 and columns j and j + 1. It is 0 beside no-data.
+    Parameters
+    ----------
+    phase : array or Raster
+        A phase in radians, or a complex interferogram.
 
+    Returns
+    -------
+    ndarray of int
+        The cycles that the wrapped differences add up to, clockwise around each four pixels.
+        Element (i, j) lies between rows i and i + 1 and columns j and j + 1. It is 0 beside
+        no-data.
+
+    Examples
+    --------
     >>> residues([[0.0, 1.6], [-1.6, 3.1]]).tolist()
     [[1]]
     """
@@ -67,13 +97,28 @@ def unwrap(
     method: str = "min_cost",
     min_pixels: int | None = None,
 ) -> Unwrapped:
-    """Unwrap a phase in radians, or a complex interferogram. NaN in either image is no-data.
+    """Restore the whole cycles that a wrapped phase lacks, so that it can be read as distance.
 
-    ``"min_cost"`` filters the noise, cuts where the signal is weakest, and gives each pixel the
-    cycle nearest to that surface; it needs no filtering beforehand. ``"branch_cut"`` is the method
-    of Goldstein et al. (1988), which does not weigh by coherence. A region smaller than
-    `min_pixels` (by default 1% of the data, at most 200) is not given a number.
+    Parameters
+    ----------
+    phase : array or Raster
+        A phase in radians, or a complex interferogram. NaN is no-data.
+    coherence : array or Raster, optional
+        How far to trust each pixel, from 0 to 1. NaN is no-data here too.
+    method : {"min_cost", "branch_cut"}
+        "min_cost" filters the noise, cuts where the signal is weakest, and gives each pixel the
+        cycle nearest to that surface; it needs no filtering beforehand. "branch_cut" is the method
+        of Goldstein et al. (1988), which does not weigh by coherence.
+    min_pixels : int, optional
+        A smaller region is not given a number. By default it is 1% of the data, at most 200.
 
+    Returns
+    -------
+    Unwrapped
+        The unwrapped phase, and the regions within which it can be compared.
+
+    Examples
+    --------
     >>> ramp = np.linspace(-20, 20, 40) * np.ones((3, 1))
     >>> bool(np.allclose(unwrap(np.angle(np.exp(1j * ramp))).phase, ramp))
     True
