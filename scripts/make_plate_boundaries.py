@@ -40,7 +40,7 @@ def along_the_globe(start: tuple, end: tuple) -> list[np.ndarray]:
     between = int(globe.inv(*start, *end)[2] // LONGEST_STEP_M)
     points = np.array([start, *(globe.npts(*start, *end, between) if between else []), end])
     points[:, 0] = np.unwrap(points[:, 0], period=360)
-    copies = shapely.MultiLineString([points + [turn, 0] for turn in (-360, 0, 360)])
+    copies = shapely.MultiLineString([np.add(points, [turn, 0]) for turn in (-360, 0, 360)])
     pieces = shapely.get_parts(shapely.clip_by_rect(copies, -180, -90, 180, 90))
     return [np.round(shapely.get_coordinates(piece) * 100) for piece in pieces]
 

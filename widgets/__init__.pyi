@@ -4,6 +4,7 @@ from . import (
     seismicity as seismicity,
     waveforms as waveforms,
 )
+from ._field_explorer import FieldExplorer as FieldExplorer
 from ._first_motions import FirstMotionExplorer as FirstMotionExplorer
 from ._map_selector import MapSelector as MapSelector
 from ._misfit_explorer import MisfitExplorer as MisfitExplorer

@@ -1,4 +1,4 @@
-"""Land and events as pictures of the map's view, which stay quick however many events there are."""
+"""A map's layers as pictures of its view, which stay quick however many events there are."""
 
 import base64
 from functools import lru_cache
@@ -11,9 +11,17 @@ from matplotlib.colors import to_hex
 from PIL import Image, ImageColor, ImageDraw
 
 from stresskit import datasets
-from stresskit._types import Floats
+from stresskit._types import ArrayLike, Floats
 from stresskit.mechanisms import Plane
-from stresskit.plot.internal import BLUE, INK, PALETTE, PLATE_COLOR, compressional_outlines
+from stresskit.plot.internal import (
+    BLUE,
+    INK,
+    ORANGE,
+    PALETTE,
+    PLATE_COLOR,
+    bar_looks,
+    compressional_outlines,
+)
 
 from ._live import png_bytes
 from ._map_view import Vertex, View
@@ -36,10 +44,11 @@ _COLORS = [
 ]
 
 
-def _blank(view: View) -> tuple[Image.Image, ImageDraw.ImageDraw]:
-    image = Image.new("P", (round(view.width * _OVERSAMPLING), round(view.height * _OVERSAMPLING)))
-    image.putpalette(_COLORS)
-    image.info["transparency"] = _CLEAR
+def _blank(view: View, mode: str = "P") -> tuple[Image.Image, ImageDraw.ImageDraw]:
+    image = Image.new(mode, (round(view.width * _OVERSAMPLING), round(view.height * _OVERSAMPLING)))
+    if mode == "P":
+        image.putpalette(_COLORS)
+        image.info["transparency"] = _CLEAR
     return image, ImageDraw.Draw(image)
 
 
@@ -70,12 +79,51 @@ def paint_land(view: View) -> Image.Image:
 
 def paint_plates(view: View) -> Image.Image:
     image, pen = _blank(view)
+    top = max(view.pixels(0, 85)[1] * _OVERSAMPLING, 0)  # beyond, lines would run along the edge
     for line in datasets.plate_boundaries(view.region):
         points = np.column_stack(view.pixels(*line.T)) * _OVERSAMPLING
-        shown = shapely.clip_by_rect(shapely.LineString(points), 0, 0, *image.size)
+        shown = shapely.clip_by_rect(
+            shapely.LineString(points), 0, min(top, image.height - 1), *image.size
+        )
         for part in shapely.get_parts(shown):
             pen.line(shapely.get_coordinates(part).ravel().tolist(), _PLATE, 3, joint="curve")
     return image
+
+
+def paint_bars(view: View, table: pd.DataFrame, length: float) -> Image.Image:
+    """SHmax as in `plot.stress_map`. Mercator's map keeps angles, so each bar points truly."""
+    image, pen = _blank(view, "RGBA")
+    colors, shares = bar_looks(table)
+    azimuth = np.radians(table["shmax"].to_numpy(float))
+    places = np.column_stack(view.pixels(table["longitude"], table["latitude"]))
+    half = 0.44 * length * shares[:, None] * np.c_[np.sin(azimuth), -np.cos(azimuth)]
+    ends = np.c_[places - half, places + half] * _OVERSAMPLING
+    for line, color in zip(ends.tolist(), np.round(255 * colors).astype(int).tolist(), strict=True):
+        pen.line(line, tuple(color), 5)
+    return image
+
+
+def paint_sources(
+    view: View, point: Vertex | None, events: pd.DataFrame | None
+) -> tuple[Image.Image, Image.Image]:
+    """Dots whose area is each event's `share` of a point's answer; and a ring at the point."""
+    (dots, pen), (ring, marker) = _blank(view, "RGBA"), _blank(view, "RGBA")
+
+    def boxes(longitude: ArrayLike, latitude: ArrayLike, radius: Floats) -> list[list[float]]:
+        rows, x, y = view.visible(np.asarray(longitude, float), np.asarray(latitude, float))
+        size = radius[rows]
+        return (np.c_[x - size, y - size, x + size, y + size] * _OVERSAMPLING).tolist()
+
+    if events is not None:
+        share = events["share"].to_numpy().clip(0)
+        radius = np.maximum(6 * np.sqrt(share / share.max()), 1.3)
+        for box in boxes(events["longitude"], events["latitude"], radius):
+            pen.ellipse(box, ORANGE, INK)
+    if point is not None:
+        for size, color, width in (8, "white", 4), (7, INK, 2):
+            for box in boxes(point[:1], point[1:], np.array([size])):
+                marker.ellipse(box, None, color, width * _OVERSAMPLING)
+    return dots, ring
 
 
 class EventPainter:

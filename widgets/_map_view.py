@@ -84,6 +84,17 @@ class View:
         copy, index = np.nonzero((right <= self.width) & (down >= 0) & (down <= self.height))
         return index, right[copy, index], down[index]
 
+    def lattice(self, spacing: float) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes so many pixels apart, which stay put as the map pans."""
+        west, east, south, north = self.region
+        step = spacing / self.scale
+        across, up = (
+            step * np.arange(np.ceil(low / step), high / step)
+            for low, high in ((west, east), northing([south, north]))
+        )
+        longitude, latitude = np.meshgrid(across, latitude_at(up))
+        return longitude.ravel(), latitude.ravel()
+
     def with_bends(self, ring: list[Vertex], *, drawn: bool) -> list[Vertex]:
         """An outline with vertices added until straight edges in degrees and on the map agree.
 

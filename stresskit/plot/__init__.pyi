@@ -22,3 +22,4 @@ from ._segmentation import (
     segment_map as segment_map,
 )
 from ._stereonet import pt_axes as pt_axes, stereonet as stereonet, stress_axes as stress_axes
+from ._stress_map import stress_map as stress_map

@@ -65,6 +65,8 @@ def map_axes(table: pd.DataFrame, ax: Axes | None) -> tuple[Axes, Floats, Floats
     if len(table) == 0:
         raise ValueError("There are no events to draw a map around")
     longitude = continuous_longitude(longitude)
+    if np.ptp(longitude) > 340:  # the whole Earth is cut at 169°W, where little is lost
+        longitude = longitude_near(longitude, 11)
     squeeze = max(np.cos(np.radians((latitude.min() + latitude.max()) / 2)), 0.1)
     width, height = np.ptp(longitude) * squeeze, np.ptp(latitude)
     margin = 0.07 * max(width, height) or 0.5

@@ -53,3 +53,39 @@ def test_dragging_a_rectangle_the_wheel_and_the_plate_boundaries(lab):
         page.mouse.wheel(0, 60)
         page.wait_for_function(f"{MAP}.getBoundingClientRect().y < {top - 60 * step + 10}")
     assert lab.value("selector._canvas.map.zoom") == zoom
+
+
+def test_a_click_on_a_field_shows_the_local_stress_and_its_events(lab):
+    lab.run(
+        """
+import stresskit as sk
+from stresskit.widgets import FieldExplorer
+
+field = sk.stress_field(sk.datasets.aleutians(), seed=0)
+explorer = FieldExplorer(field)
+explorer"""
+    )
+    page = lab.page
+    page.get_by_text("Click the map").wait_for()
+    lab.wait_until("explorer.map._canvas.map.right > 0")
+    lab.execute("explorer.map._worker.wait()")
+    pictures = [page.locator(".leaflet-events-pane img"), page.get_by_alt_text("The local stress")]
+    before = [picture.get_attribute("src") for picture in pictures]
+
+    page.mouse.click(*map_point(lab, "explorer.map", 184, 51.5))
+    lab.wait_until("explorer.result")
+    assert lab.value("explorer.point") == pytest.approx((-176, 51.5), abs=0.3)
+    lab.execute("local = field.local(longitude=explorer.point[0], latitude=explorer.point[1])")
+    assert lab.value("explorer.result.stress == local.stress")
+    page.get_by_text(f"{lab.value('len(local.events)')} events, on average").wait_for()
+    heaviest = page.locator(".sk-list tbody tr").first.inner_text()
+    assert lab.value("str(local.events.time.iloc[0].date())") in heaviest
+    for picture, source in zip(pictures, before, strict=True):
+        page.wait_for_function(
+            "([it, old]) => it.src !== old", arg=[picture.element_handle(), source]
+        )
+    assert lab.clipped() == []
+
+    page.mouse.click(*map_point(lab, "explorer.map", 185, 63))
+    page.get_by_text("no event is near enough").wait_for()
+    assert lab.value("explorer.result") is None
