@@ -22,6 +22,7 @@ _KEYWORD = re.compile(
     r"(?<= )(format|columns|date_order|frame|encoding|sheet|on_error|solutions|min_events)="
     r"""(\{.*?\}|\[.*?\]|".*?"|'.*?'|\d+)?"""
 )
+_DIVIDING = "method", "min_events", "level", "permutations", "seed"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -65,16 +66,30 @@ def _parser() -> argparse.ArgumentParser:
     invert.add_argument(
         "--independent", action="store_true", help="With bayes, do not look for families."
     )
-    invert.add_argument("--plane", choices=["best", "given", "auxiliary"], help="that slipped")
-    invert.add_argument("--step", type=float, help="of the grid, in degrees")
-    invert.add_argument("--bootstrap", type=int, metavar="RESAMPLES", help="such as 1000")
+    invert.add_argument(
+        "--plane",
+        choices=["best", "given", "auxiliary"],
+        help="Which nodal plane is the fault: the one that fits better (default), the one given, "
+        "or the other.",
+    )
+    invert.add_argument("--step", type=float, help="The spacing of the search grid, in degrees.")
+    invert.add_argument(
+        "--bootstrap",
+        type=int,
+        metavar="RESAMPLES",
+        help="Resample the events this many times, such as 1000, to find the uncertainty.",
+    )
 
     segment = command("segment", _segment, "find where the stress changes along a column")
-    _add_catalog_options(segment)
-    segment.add_argument("--along", required=True, metavar="COLUMN", help="such as longitude")
-    segment.add_argument("--min-events", type=int, help="in a segment")
-    segment.add_argument("--level", type=float, help="of confidence, such as 0.95")
-    segment.add_argument("--permutations", type=int, help="for each test")
+    segment.add_argument(
+        "--along",
+        required=True,
+        metavar="COLUMN",
+        help="The column that orders the events, such as longitude or time.",
+    )
+    _add_dividing_options(segment, "segment")
+    partition = command("partition", _partition, "find volumes that each have one stress")
+    _add_dividing_options(partition, "volume")
 
     field = command("field", _field, "map the stress, and write a CSV that GMT or QGIS can plot")
     _add_catalog_options(field)
@@ -94,18 +109,43 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_dividing_options(parser: argparse.ArgumentParser, part: str) -> None:
+    _add_catalog_options(parser)
+    parser.add_argument(
+        "--method",
+        choices=["bayes", "rotation"],
+        help="bayes tells a change of stress from a change of faults or noise. rotation, the "
+        "default, uses the papers' misfit and permutation tests.",
+    )
+    parser.add_argument("--min-events", type=int, help=f"The fewest events in a {part}.")
+    parser.add_argument(
+        "--level", type=float, help="With rotation, the confidence level of the tests (0.95)."
+    )
+    parser.add_argument(
+        "--permutations", type=int, help="With rotation, the number of shuffles in each test."
+    )
+
+
 def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a catalogue in any format that stresskit reads")
-    parser.add_argument("--format", help="of the file, where its content leaves that open")
+    parser.add_argument("file", help="A catalogue, in any format that stresskit reads.")
+    parser.add_argument("--format", help="The file's format, if its content leaves that open.")
     parser.add_argument(
         "--columns",
-        help="all the file's columns, as strike,dip,rake; or some, as Az=strike,Z=depth_m",
+        help="Name all the columns, as in strike,dip,rake, or some, as in Az=strike,Z=depth_m.",
     )
-    parser.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="for 01/02/03")
-    parser.add_argument("--frame", help="of a tensor's x, y, z: ned, use, enu or nwu")
-    parser.add_argument("--encoding", help="of a file in a legacy code page, such as cp1251")
-    parser.add_argument("--sheet", help="of a workbook")
-    parser.add_argument("--on-error", choices=["raise", "skip"], help="what to do with a bad row")
+    parser.add_argument(
+        "--date-order", choices=["dmy", "mdy", "ymd"], help="How to read a date such as 01/02/03."
+    )
+    parser.add_argument(
+        "--frame", help="Where a moment tensor's x, y and z point: ned, use, enu or nwu."
+    )
+    parser.add_argument("--encoding", help="The code page of an old text file, such as cp1251.")
+    parser.add_argument("--sheet", help="Which sheet of a workbook to read.")
+    parser.add_argument(
+        "--on-error",
+        choices=["raise", "skip"],
+        help="Whether a bad row stops the work (default), or is skipped with a warning.",
+    )
     parser.add_argument(
         "--solutions",
         choices=["preferred", "all"],
@@ -116,9 +156,14 @@ def _add_catalog_options(parser: argparse.ArgumentParser) -> None:
         metavar="CONDITION",
         help="""Use only some rows, as in "depth_km < 30 and quality == 'A'".""",
     )
-    parser.add_argument("--seed", type=int, default=0, help="of the random draws (0)")
-    parser.add_argument("--json", action="store_true", default=False, help="print JSON")
-    parser.add_argument("--save", metavar="FILE", default=None, help="keep the whole result")
+    parser.add_argument("--seed", type=int, default=0, help="The seed of the random draws (0).")
+    parser.add_argument("--json", action="store_true", default=False, help="Print JSON.")
+    parser.add_argument(
+        "--save",
+        metavar="FILE",
+        default=None,
+        help="Keep the whole result in this file, for load_result.",
+    )
 
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -187,18 +232,25 @@ def _inversion_facts(result: Any) -> dict[str, Any]:
 
 
 def _segment(options: argparse.Namespace) -> str:
-    settings = _given(options, "along", "min_events", "level", "permutations", "seed")
-    return _report(sk.segment(_read(options), **settings), _segmentation_facts, options)
+    settings = _given(options, "along", *_DIVIDING)
+    return _report(sk.segment(_read(options), **settings), _part_facts, options)
 
 
-def _segmentation_facts(result: Any) -> dict[str, Any]:
-    return {
-        "segments": _records(result.table.reset_index()),
-        "boundaries": _records(result.boundaries),
-        "misfit_levels": _records(result.misfit_levels),
-        "labels": result.labels.tolist(),
-        "settings": result.settings,
-    }
+def _partition(options: argparse.Namespace) -> str:
+    return _report(
+        sk.partition(_read(options), **_given(options, *_DIVIDING)), _part_facts, options
+    )
+
+
+def _part_facts(result: Any) -> dict[str, Any]:
+    """Those of these tables that the result has."""
+    facts = {f"{result.table.index.name}s": _records(result.table.reset_index())}
+    names = "boundaries misfit_levels other_changes boundary_probability neighbors cells"
+    tables = {name: getattr(result, name, None) for name in names.split()}
+    facts |= {name: _records(table) for name, table in tables.items() if table is not None}
+    if (chances := getattr(result, "segment_probability", None)) is not None:
+        facts["segment_probability"] = chances.to_dict()
+    return facts | {"labels": result.labels.tolist(), "settings": result.settings}
 
 
 def _field(options: argparse.Namespace) -> str:

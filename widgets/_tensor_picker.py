@@ -105,8 +105,8 @@ class TensorPicker(Panel):
             self.value = self._choices[change.new]
 
     def _offer(self, tensors: dict[str, StressTensor]) -> None:
-        """Put an app's own tensors at the top of the presets."""
-        self._choices = tensors | _presets()
+        """Offer an app's own tensors as presets, in place of the papers'."""
+        self._choices = tensors | _REGIMES
         self._presets.options = ["", *self._choices]
 
     def _follow_pointer(self, pointer: Pointer) -> None:

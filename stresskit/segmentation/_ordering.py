@@ -60,6 +60,34 @@ class Ordering(NamedTuple):
             )
         return edges
 
+    def labels(self, positions: list[Any]) -> Indices:
+        """The segment of each row of the catalogue, which must all be here."""
+        sizes, labels = np.diff(self.edges(positions)), np.empty(len(self.rows), np.intp)
+        labels[self.rows] = np.repeat(np.arange(len(sizes)), sizes)
+        return labels
+
+    def position_column(self, positions: list[Any]) -> pd.Series:
+        is_time = isinstance(self.coordinate.dtype, pd.DatetimeTZDtype)
+        kind = "datetime64[us, UTC]" if is_time else float
+        return pd.Series(positions, dtype=None if positions else kind)
+
+    def boundary_table(
+        self, positions: list[Any], intervals: list[tuple[int, int]] | None, **numbers: Any
+    ) -> pd.DataFrame:
+        """`intervals` are first and last cuts; boundaries that a user gave have none."""
+        # From the last event that is surely before the boundary to the first that is surely after.
+        at, kind = self.coordinate.iloc, self.coordinate.dtype
+        limits = [(at[low - 1], at[high]) for low, high in intervals or []]
+        lows, highs = zip(*limits, strict=True) if limits else ([None] * len(positions),) * 2
+        return pd.DataFrame(
+            {
+                "position": self.position_column(positions),
+                **{name: pd.Series(values, dtype=float) for name, values in numbers.items()},
+                "position_low": pd.Series(lows, dtype=kind),
+                "position_high": pd.Series(highs, dtype=kind),
+            }
+        )
+
 
 def ordering(catalog: pd.DataFrame, along: Along) -> Ordering:
     along = column_or_profile(along)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -68,10 +69,11 @@ class Node:
             labels[rows] = leaf.volume
         return labels
 
-    def prune(self) -> None:
-        """Remove the cuts that have one volume on both sides."""
+    def join(self, kept: int, joined: int) -> None:
+        """Make two volumes one."""
         for side in self.sides:
-            side.prune()
+            side.join(kept, joined)
+        self.volume = kept if self.volume == joined else self.volume
         if self.sides and not any(side.sides for side in self.sides):
             low, high = self.sides
             if low.volume == high.volume:
@@ -109,6 +111,20 @@ class Cell:
         if height == 0:
             return bool((self.outline & other.outline).area > 1e-6)
         return bool((self.outline.buffer(1e-6) & other.outline.boundary).length > 1e-3)
+
+
+def cells_around(root: Node, points: Floats) -> list[Cell]:
+    margin = 0.02 * max(np.ptp(points[:, :2], axis=0).max(), 1e-3)
+    hull = shapely.MultiPoint(points[:, :2]).convex_hull.buffer(margin, quad_segs=2)
+    top, bottom = points[:, 2].min(), points[:, 2].max()
+    return list(root.cells(hull, top, max(bottom, top + 1e-3)))
+
+
+def touching(root: Node, points: Floats) -> list[tuple[int, int]]:
+    """The pairs of volumes that share part of a face."""
+    pairs = combinations(cells_around(root, points), 2)
+    found = [(a.volume, b.volume) for a, b in pairs if a.volume != b.volume and a.touches(b)]
+    return sorted({(min(pair), max(pair)) for pair in found})
 
 
 def _half_plane(normal: Floats, offset: float) -> Any:

@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count, resolve_seed
 from .._executor import Executor
 from .._types import Floats, Indices
-from ..stress.internal import FEWEST_EVENTS, Faults
+from ..stress.internal import Faults
 from ..stress.rotation import (
     Alternatives,
-    check_test,
     cost_matrix,
     p_value,
     shuffled_gains,
@@ -20,19 +18,6 @@ from ..stress.rotation import (
     standardized,
     unequal_noise_gains,
 )
-
-
-def permutation_settings(
-    min_events: int, level: float, permutations: int, seed: Any
-) -> dict[str, Any]:
-    """The options that `segment` and `partition` share, checked."""
-    level, permutations = check_test(level, permutations)
-    return {
-        "min_events": check_count("min_events", min_events, FEWEST_EVENTS),
-        "level": level,
-        "permutations": permutations,
-        "seed": resolve_seed(seed),
-    }
 
 
 class UniformityTests:

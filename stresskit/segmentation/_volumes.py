@@ -1,10 +1,8 @@
 """The search for volumes: cut while a test says so, place the cuts again, join what is alike."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
-import shapely
 
 from .._executor import Executor
 from .._types import Floats, Indices
@@ -20,7 +18,7 @@ from ..stress.rotation import (
     stretch_gains,
 )
 from ._boundaries import ROUGH_GRID
-from ._tree import Cell, Node, cut_normals, lined_up, place_cuts, tiles
+from ._tree import Node, cut_normals, lined_up, place_cuts, tiles, touching
 from ._uniformity import UniformityTests
 
 # A wall 15° off still shows in a test; the cuts themselves are placed to 2°.
@@ -35,57 +33,40 @@ class VolumeSearch:
         self, faults: Faults, points: Floats, settings: dict[str, Any], executor: Executor | None
     ) -> None:
         self.root = Node()
-        self._faults, self._points, self._min_events = faults, points, settings["min_events"]
+        self._faults, self.points, self._min_events = faults, points, settings["min_events"]
         self._tests = UniformityTests(faults, self._alternatives, settings, executor)
         self._misfits: dict[bytes, Floats] = {}
-        if self._tests.gains(np.arange(len(points))) is None:
-            raise ValueError(
-                f"Too many events share one position: no cut leaves {self._min_events} on each side"
-            )
 
     def run(self) -> None:
         while self._cut_once():
             self._settle()
         while (pairs := self.neighbors()) and max(pairs.values()) > self._tests.significance:
             kept, joined = max(pairs, key=pairs.__getitem__)
-            for leaf, _ in self.root.leaves(self._points):
-                leaf.volume = kept if leaf.volume == joined else leaf.volume
-            self.root.prune()
+            self.root.join(kept, joined)
             self._settle()
-
-    def cells(self) -> list[Cell]:
-        margin = 0.02 * max(np.ptp(self._points[:, :2], axis=0).max(), 1e-3)
-        hull = shapely.MultiPoint(self._points[:, :2]).convex_hull.buffer(margin, quad_segs=2)
-        top, bottom = self._points[:, 2].min(), self._points[:, 2].max()
-        return list(self.root.cells(hull, top, max(bottom, top + 1e-3)))
 
     def neighbors(self) -> dict[tuple[int, int], float]:
         """For each two volumes that touch, the p value of their being one."""
-        labels = self.root.labels(self._points)
-        touching = {
-            (min(a.volume, b.volume), max(a.volume, b.volume))
-            for a, b in combinations(self.cells(), 2)
-            if a.volume != b.volume and a.touches(b)
-        }
+        labels = self.root.labels(self.points)
         return {
             pair: self._tests.pair_p_value(
                 *(np.flatnonzero(labels == v) for v in pair), split_only=False
             )
-            for pair in sorted(touching)
+            for pair in touching(self.root, self.points)
         }
 
     def _alternatives(self, rows: Indices) -> Alternatives:
-        lines = [lined_up(self._points[rows], normal, self._min_events) for normal in _TEST_NORMALS]
+        lines = [lined_up(self.points[rows], normal, self._min_events) for normal in _TEST_NORMALS]
         thinned = [cuts[:: 1 + len(cuts) // _TEST_CUTS] for _, _, cuts in lines]
         # Stress often changes over less depth than distance, so some tilings stretch the depths.
-        stretched = [self._points[rows] * (1, 1, factor) for factor in (1, 3, 9)]
+        stretched = [self.points[rows] * (1, 1, factor) for factor in (1, 3, 9)]
         tilings = [tiles(points, np.arange(len(rows)), self._min_events) for points in stretched]
         orders = [order for order, _, _ in lines]
         return Alternatives(orders, thinned, self._min_events, [t for t in tilings if len(t) > 2])
 
     def _cut_once(self) -> bool:
         """Cut the leaf that is least uniform, unless all of them could be."""
-        leaves = self.root.leaves(self._points)
+        leaves = self.root.leaves(self.points)
         if self._tests.p_value(rows for _, rows in leaves) > self._tests.significance:
             return False
         tested = [(self._tests.gains(rows), leaf, rows) for leaf, rows in leaves]
@@ -98,7 +79,7 @@ class VolumeSearch:
         costs = cost_matrix(self._faults.take(rows))
         totals, candidates = column_totals(costs), []
         for normal in _SPLIT_NORMALS:
-            order, heights, cuts = lined_up(self._points[rows], normal, self._min_events)
+            order, heights, cuts = lined_up(self.points[rows], normal, self._min_events)
             if len(cuts) == 0:
                 continue
             if at_a_stretch:
@@ -114,12 +95,12 @@ class VolumeSearch:
     def _settle(self) -> None:
         """Fit the tensors given the cuts, and the cuts given the tensors, until nothing moves."""
         for _ in range(8):
-            labels = self.root.labels(self._points)
+            labels = self.root.labels(self.points)
             misfits = np.zeros((len(labels), labels.max() + 1))
             for volume in np.unique(labels):
                 misfits[:, volume] = self._misfits_to_best(np.flatnonzero(labels == volume))
-            place_cuts(self.root, self._points, misfits, self._min_events)
-            if np.array_equal(labels, self.root.labels(self._points)):
+            place_cuts(self.root, self.points, misfits, self._min_events)
+            if np.array_equal(labels, self.root.labels(self.points)):
                 return
 
     def _misfits_to_best(self, rows: Indices) -> Floats:

@@ -41,9 +41,19 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "settings": lambda stored: {**stored},
     "model": lambda stored: {**stored},
     "labels": lambda stored: np.array(stored, np.intp),
-    "inversions": lambda stored: tuple(_from_json(Inversion, one) for one in stored),
+    "inversions": lambda stored: tuple(
+        _from_json(BayesInversion if "samples" in one else Inversion, one) for one in stored
+    ),
+    "segment_probability": lambda stored: table_from_json(stored)["probability"],
     "bootstrap": lambda stored: None if stored is None else table_from_json(stored),
 }
+# Only method="bayes" stores these, so the files of the other method are as they always were.
+_BAYES_FIELDS = "boundary_probability", "segment_probability", "other_changes"
+
+
+def _stored_names(cls: type[Result], settings: Any) -> list[str]:
+    is_bayes = {**settings}.get("method") == "bayes"
+    return [field.name for field in fields(cls) if is_bayes or field.name not in _BAYES_FIELDS]
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
@@ -68,14 +78,15 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
 
 def _to_json(value: Any) -> Any:
     if isinstance(value, Result):
-        stored = {field.name: _to_json(getattr(value, field.name)) for field in fields(value)}
+        names = _stored_names(type(value), value.settings)
+        stored = {name: _to_json(getattr(value, name)) for name in names}
         # For other readers of the file; a loaded result works them out again.
         verdict = ("verdict", "reason") if isinstance(value, Inversion) else ()
         return {name: getattr(value, name) for name in verdict} | stored
     if isinstance(value, StressTensor):
         return {name: plain(getattr(value, name)) for name in ("sigma1", "sigma2", "sigma3", "R")}
-    if isinstance(value, pd.DataFrame):
-        return table_to_json(value)
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return table_to_json(pd.DataFrame(value))
     return list(map(_to_json, value)) if isinstance(value, tuple) else plain(value)
 
 
@@ -103,8 +114,8 @@ def load_result(source: Source) -> Any:
 
 def _from_json(cls: type[Result], stored: dict[str, Any]) -> Any:
     values = {
-        field.name: _READERS.get(field.name, table_from_json)(stored[field.name])
-        for field in fields(cls)
+        name: _READERS.get(name, table_from_json)(stored[name])
+        for name in _stored_names(cls, stored["settings"])
     }
     if any(len(values[n]) != len(values["catalog"]) for n in values.keys() & {"labels", "events"}):
         raise ValueError("its catalogue and its results differ in length")

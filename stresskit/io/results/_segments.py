@@ -25,16 +25,25 @@ def write_segments(
 ) -> None:
     """Write the table of `segment` or `partition` as "csv" or "geojson", by the suffix.
 
-    A segment's row adds the `boundary` that it starts at, and that boundary's `p_value`. In GeoJSON
-    a segment is its epicentres, and each prism of a volume is a polygon with its `top_km` and
-    `bottom_km`. Longitudes there lie within ±180°, and polygons are cut at that meridian.
+    Parameters
+    ----------
+    result : Segmentation or Partition
+        A segment's row adds the `boundary` that it starts at, and that boundary's `p_value` or
+        `probability`.
+    path : str or Path
+        The file to write.
+    format : {"csv", "geojson"}, optional
+        In place of the suffix. In GeoJSON a segment is its epicentres, and each prism of a volume
+        is a polygon with its `top_km` and `bottom_km`. Longitudes there lie within ±180°, and
+        polygons are cut at that meridian.
     """
     if not isinstance(result, Segmentation | Partition):
         kind = type(result).__name__
         raise ValueError(f"result must come from segment or partition; it is a {kind}")
     table = result.table.reset_index()
     if isinstance(result, Segmentation):
-        starts = result.boundaries[["position", "p_value"]].set_axis(table.index[1:])
+        starts = result.boundaries.filter(["position", "p_value", "probability"])
+        starts = starts.set_axis(table.index[1:])
         table = table.join(starts.rename(columns={"position": "boundary"}))
     if output_format(path, format, _SUFFIXES) == "csv":
         write_bytes(csv_bytes(table), path)

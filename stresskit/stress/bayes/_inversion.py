@@ -103,6 +103,10 @@ class Observed(NamedTuple):
         stated, typical = _stated_variances(catalog.iloc[rows])
         return cls(rows, faults.frames[rows], trusted, stated, math.radians(typical) / math.sqrt(3))
 
+    def take(self, places: Indices | slice) -> "Observed":
+        parts = self.rows[places], self.frames[places], self.trusted[places], self.stated[places]
+        return Observed(*parts, self.typical_noise)
+
     @property
     def variances(self) -> Floats:
         """Beside a typical event's, if stated uncertainties are half believed."""

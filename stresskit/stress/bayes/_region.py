@@ -10,6 +10,8 @@ from .._bootstrap_region import BootstrapRegion, bootstrap_region
 from .._tensor import StressTensor, check_stress
 from ._tensors import degrees_between, to_point
 
+_KERNEL_WIDTH, _MOST_COMPARED = 0.2, 400
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PosteriorRegion(BootstrapRegion):
@@ -62,3 +64,28 @@ def chance_of_no_difference(first: Floats, second: Floats) -> float:
     distances = ((differences - centre) @ metric * (differences - centre)).sum(axis=1)
     further = int(np.count_nonzero(distances >= centre @ metric @ centre))
     return max(further / len(pairs), 1 / min(len(first), len(second)))
+
+
+def shared_chance(first: Floats, second: Floats) -> float:
+    """The integral of the product of two posteriors, beside that of two even densities.
+
+    Each pair of samples counts by a kernel with heavy tails. A sample far from the rest stands for
+    a thin spread of tensors, so its kernel is wide, or one lucky sample would decide.
+    """
+    (a, a_width, a_share), (b, b_width, b_share) = _thinned(first), _thinned(second)
+    widths = a_width[:, None] + b_width
+    kernel = np.square(np.square(widths / (widths + 2 * (1 - a @ b.T))))
+    return float(a_share @ (kernel * np.square(1 + 4 / widths)) @ b_share)  # its mean is then 1
+
+
+def _thinned(points: Floats) -> tuple[Floats, Floats, Floats]:
+    """Some of the samples, with most of the far ones; their squared widths; and their shares."""
+    squares = np.square(points - points.mean(axis=0)).sum(axis=1)
+    sizes = np.maximum(squares, np.median(squares))
+    marks = (np.arange(_MOST_COMPARED) + 0.5) / _MOST_COMPARED * sizes.sum()
+    chosen = np.searchsorted(sizes.cumsum(), marks)
+    return (
+        points[chosen],
+        _KERNEL_WIDTH**2 * sizes[chosen],
+        1 / sizes[chosen] / np.sum(1 / sizes[chosen]),
+    )

@@ -14,7 +14,7 @@ from ...mechanisms import Axis
 from .._comparison import Comparison
 from .._regimes import regime_shares
 from .._tensor import AXIS_NAMES, StressTensor
-from ._region import PosteriorRegion, chance_of_no_difference, posterior_region
+from ._region import PosteriorRegion, chance_of_no_difference, posterior_region, shared_chance
 from ._tensors import to_points
 
 
@@ -111,3 +111,11 @@ class BayesInversion(Displayed):
             "families": "not looked for" if self.settings["independent"] else families,
             **{f"warning {number}": text for number, text in enumerate(self.warnings, 1)},
         }
+
+
+def bayes_factor(first: BayesInversion, second: BayesInversion) -> float:
+    """How many times better two stresses explain two sets of events than one does.
+
+    Each set has its own noise and faults either way.
+    """
+    return 1 / shared_chance(first._points, second._points)

@@ -307,13 +307,17 @@ def inversion_table(inversions: Mapping[Any, Inversion] | Sequence[Inversion]) -
 
 
 def readable_table(table: pd.DataFrame) -> pd.DataFrame:
-    """An `inversion_table` rounded and narrowed, for display."""
+    """A table of inversions rounded and narrowed, for display."""
     columns = {"events": table["events"]}
     for name in AXIS_NAMES:
         axes = zip(table[f"{name}_azimuth"], table[f"{name}_plunge"], strict=True)
         columns[f"σ{name[-1]}"] = [axis_text(Axis(*axis)) for axis in axes]
-    columns |= {"R": table["R"].round(2), "F": table["mean_misfit"].round(2)}
-    return pd.DataFrame(columns).join(table[["regime", "verdict"]])
+    degrees = {"mean_misfit": ("F", 2), "tensor_radius": ("95% within", 0), "noise": ("noise", 0)}
+    columns["R"] = table["R"].round(2)
+    columns |= {
+        to: table[name].round(digits) for name, (to, digits) in degrees.items() if name in table
+    }
+    return pd.DataFrame(columns).join(table.filter(["regime", "verdict"]))
 
 
 def _event_table(catalog: pd.DataFrame, faults: Faults, both: Floats) -> pd.DataFrame:

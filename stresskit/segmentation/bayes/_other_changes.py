@@ -1,0 +1,58 @@
+"""Changes of the noise, or of the faults that slip, within a stretch of one stress."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._types import Floats, Indices, Singles
+from ...stress import StressTensor
+from ...stress.bayes import ANY_PLANE, Observed, log_densities, moment_points, to_points
+from ._cuts import Change, draw_cuts, likely_changes
+
+_NOISES = np.geomspace(3, 50, 10)
+_EXPECTED_CHANGES, _REPORTED_CHANCE = 0.3, 0.8
+_MOST_KINDS_OF_FAULT, _EVENTS_A_KIND = 8, 12
+
+
+def other_changes(
+    seen: Observed, cuts: Indices, stress: StressTensor, settings: dict[str, Any]
+) -> Iterator[tuple[str, Change]]:
+    """Each change of "faults" or of "noise" among events in order, which may be cut at `cuts`."""
+    random, fewest = np.random.default_rng(settings["seed"]), settings["min_events"]
+    if len(seen.rows) < 2 * fewest:
+        return
+    for kind, logs in {
+        "faults": _by_faults(seen, fewest, random),
+        "noise": _by_noise(seen, stress),
+    }.items():
+        sums = np.cumsum(np.r_[0 * logs[:1], logs], axis=0, dtype=np.float32)
+        drawn = draw_cuts(sums.__getitem__, cuts, len(logs), fewest, _EXPECTED_CHANGES, random)
+        for change in likely_changes(drawn, fewest)[0]:
+            if change.chance >= _REPORTED_CHANCE:
+                yield kind, change
+
+
+def _by_noise(seen: Observed, stress: StressTensor) -> Singles:
+    """Each event's log likelihood for several noises, if any plane may slip."""
+    point, kinds = to_points(stress.axes, stress.R)[None], [(noise, ANY_PLANE) for noise in _NOISES]
+    return log_densities(seen.frames, seen.trusted, point, kinds)[..., 0]
+
+
+def _by_faults(seen: Observed, fewest: int, random: np.random.Generator) -> Floats:
+    """Each event's log likelihood for several mixtures of the kinds of mechanism.
+
+    The kinds are clusters, and the mixtures are those of stretches of the line, of all lengths.
+    """
+    from scipy.cluster.vq import kmeans, vq
+
+    moments, count = moment_points(seen.frames[:, 0]), len(seen.rows)
+    wanted = int(np.clip(count // _EVENTS_A_KIND, 2, _MOST_KINDS_OF_FAULT))
+    kinds = vq(moments, kmeans(moments, wanted, 3, 1e-3, seed=random)[0])[0]
+    totals = np.cumsum(np.r_[-1, kinds][:, None] == np.arange(kinds.max() + 1), axis=0)
+    mixtures = []
+    for pieces in np.unique(np.geomspace(1, min(count // fewest, 40), 8).round()):
+        edges = np.linspace(0, count, 2 * int(pieces) + 1).astype(int)
+        counts = totals[edges[2:]] - totals[edges[:-2]] + 2 * totals[-1] / count
+        mixtures.append(counts / counts.sum(axis=1, keepdims=True))
+    return np.log(np.concatenate(mixtures).T[kinds])
