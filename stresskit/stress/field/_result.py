@@ -15,13 +15,14 @@ from ..._threads import blocks
 from ..._types import Floats, Singles
 from .._bootstrap_region import shmax_near
 from .._regimes import OBLIQUE_PLUNGE, STYLES
-from .._tensor import StressTensor, simpson_index, tensor_from_axes, tensor_table
+from .._tensor import StressTensor, simpson_index, tensor_table
 from ..bayes import axes_and_ratios
-from ._local import Block, Events, Model, mean_tensors
+from ._local import BLOCK, Block, Events, Model
+from ._posterior import mean_tensors
 from ._space import Neighbours, columns_of, compass_frames, coordinates, grid_points, within
 
-_BLOCK, _BATCH = 64, 16_384  # points in a task, and in all the tasks that exist at one time
-_SAMPLES = 512
+_BATCH = 32_768  # points in all the tasks that exist at one time
+_SAMPLES = 1000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,7 +67,9 @@ class StressField(Displayed):
         distance over which the stress changes by as much as one event errs. ``reach`` is the
         distance from the nearest event beyond which there is no answer.
     model
-        What else the held-out events chose, and how well they were predicted.
+        What else the held-out events chose: the ``rake_error`` in degrees on a plane of greatest
+        shear, and whether the averaging stops at ``edges``. ``held_out_misfit`` is their mean slip
+        misfit in degrees.
     catalog, settings
         The input. ``stress_field(catalog, **settings)`` repeats the fit.
     """
@@ -84,8 +87,8 @@ class StressField(Displayed):
         check_count("seed", self.settings["seed"])
         for name in ("length", "reach"):
             numeric_column(self.scales, name, 1e-300)
-        for name in Model._fields[1:]:
-            check_number(name, self.model[name], 0)
+        for name, low in {"rake_error": 1, "edges": 0, "held_out_misfit": 0}.items():
+            check_number(name, self.model[name], low, 180)
 
     def at(self, points: pd.DataFrame, *, executor: Executor | None = None) -> pd.DataFrame:
         """The stress at some points, with its uncertainty.
@@ -119,7 +122,7 @@ class StressField(Displayed):
         inside = np.flatnonzero(within(self._trees, self.scales["reach"].to_numpy(), places))
         joined, found = np.hstack(places), [np.empty((0, 8 + len(over)))]
         for batch in blocks(len(inside), _BATCH):
-            parts = [inside[batch][part] for part in blocks(len(inside[batch]), _BLOCK)]
+            parts = [inside[batch][part] for part in blocks(len(inside[batch]), BLOCK)]
             tasks = [(joined[part], frames[part]) for part in parts]
             work = partial(_summarise, self._model, self._starts)
             found += run_tasks(work, [self._block(*t) for t in tasks], executor, "Mapping stress")
@@ -163,14 +166,15 @@ class StressField(Displayed):
         if pd.isna(row["R"]):
             raise ValueError(f"The field has no value at {point}: no event is near enough")
         block = self._block(np.hstack(coordinates(table, over)), compass_frames(table, over))
-        weights, _, means, samples = _draw(self._model, block)
-        order = np.argsort(-weights[0], kind="stable")[: np.count_nonzero(weights)]
+        (weights,), _, (tensors,), (shares,) = block.posterior(self._model, size=8 * _SAMPLES)
+        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
         events = self.catalog.iloc[block.events.rows[block.near[0, order]]]
-        axes, ratio = axes_and_ratios(means[0].astype(float))
+        picks = shares.cumsum(dtype=float).searchsorted((np.arange(_SAMPLES) + 0.5) / _SAMPLES)
+        first, third = ((row[f"{n}_azimuth"], row[f"{n}_plunge"]) for n in ("sigma1", "sigma3"))
         return LocalStress(
-            tensor_from_axes(axes, float(ratio)),
-            tensor_table(*axes_and_ratios(samples[0].astype(float))),
-            events.assign(share=weights[0, order]),
+            StressTensor(first, third, row["R"]),
+            tensor_table(*axes_and_ratios(tensors.T[picks].astype(float))),
+            events.assign(share=weights[order].astype(float)),
             row,
         )
 
@@ -190,7 +194,7 @@ class StressField(Displayed):
     @cached_property
     def _model(self) -> Model:
         lengths = np.repeat(self.scales["length"].to_numpy(), np.diff(self._starts))
-        return Model(tuple(lengths), *(self.model[name] for name in Model._fields[1:]))
+        return Model(lengths, self.model["rake_error"], bool(self.model["edges"]))
 
     @cached_property
     def _neighbours(self) -> Neighbours:
@@ -204,33 +208,30 @@ class StressField(Displayed):
         facts = {"events": f"{len(self._events.rows):,}"}
         for name, reach in self.scales["reach"].items():
             facts[f"over {name}"] = f"within {reach:.3g} {_unit(name)} of an event"
-        return facts
+        return facts | {"slip misfit": f"{self.model['held_out_misfit']:.1f}° for held-out events"}
 
 
 def _unit(name: Any) -> str:
     return {"map": "km", "time": "days"}.get(name, name)
 
 
-def _draw(model: Model, block: Block) -> tuple[Floats, Floats, Singles, Singles]:
-    """Each point's weights, effective count, mean tensor, and samples."""
-    weights, left = block.weigh(model)
-    counts = 1 / left.sum(axis=1)
-    tensors, shares = block.posterior(model, weights, counts)
-    levels = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-    picks = [np.searchsorted(row, levels * row[-1]) for row in shares.cumsum(axis=1)]
-    samples = np.take_along_axis(tensors.swapaxes(1, 2), np.array(picks)[..., None], axis=1)
-    return weights, counts, mean_tensors(tensors, shares), samples
-
-
 def _summarise(model: Model, starts: list[int], block: Block) -> Floats:
     """A row a point: its tensor, both radii, its effective count, and its averaging distances."""
-    weights, counts, means, samples = _draw(model, block)
-    cosines = np.quantile((samples @ means[..., None])[..., 0], 0.05, axis=1)
+    weights, counts, tensors, shares = block.posterior(model, size=256)
+    means = mean_tensors(tensors, shares)
+    angles = np.arccos((means[:, None] @ tensors)[:, 0].clip(-1, 1))
     # Components 0 and 2 of a tensor turn twice as fast as its SHmax.
-    turns = np.angle((samples[..., 0] + 1j * samples[..., 2]) * (means[:, :1] - 1j * means[:, 2:3]))
-    radii = np.degrees([np.arccos(cosines.clip(-1, 1)), np.quantile(abs(turns), 0.95, axis=1) / 2])
+    turns = np.angle((tensors[:, 0] + 1j * tensors[:, 2]) * (means[:, :1] - 1j * means[:, 2:3]))
+    radii = [np.degrees(_holding_most(values, shares)) for values in (angles, abs(turns) / 2)]
     distances = np.sqrt(np.add.reduceat(block.offsets**2, starts[:-1], axis=2))
-    return np.c_[means, radii.T, counts, np.einsum("pe,pen->pn", weights, distances)]
+    return np.column_stack([means, *radii, counts, (weights[:, None] @ distances)[:, 0]])
+
+
+def _holding_most(values: Singles, shares: Singles) -> Singles:
+    """The 95% quantile of each row."""
+    rows, order = np.arange(len(values)), values.argsort(axis=1)
+    enough = shares[rows[:, None], order].cumsum(axis=1) >= 0.95
+    return values[rows, order[rows, enough.argmax(axis=1)]]
 
 
 def _table(found: Floats, over: list[str]) -> pd.DataFrame:

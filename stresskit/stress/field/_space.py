@@ -16,7 +16,7 @@ EARTH_RADIUS_KM = 6371.0
 _MOST_NODES = 2_000_000
 # A share of the events, the least crowded first, and how many of them a point takes. The thinned
 # sets let a point see past a sequence that holds all of its nearest events.
-_TIERS = ((1, 128), (1 / 4, 64), (1 / 16, 32))
+_TIERS = ((1, 128), (1 / 4, 64), (1 / 16, 48))
 
 
 def coordinates(table: pd.DataFrame, over: Sequence[str]) -> list[Floats]:
@@ -61,25 +61,36 @@ def reach(places: Floats) -> float:
     """How far from an event the field is given: the spacing of the loneliest events, bar a few."""
     distinct = np.unique(places.round(6), axis=0)
     gaps = np.sort(spacings(distinct, int(np.clip(len(distinct) // 8, 1, 8))))
-    lonely = gaps[-4 - len(gaps) // 100] if len(gaps) > 8 else 0.0
+    lonely = gaps[-4 - len(gaps) // 100] if len(gaps) > 8 else gaps[0] / 2
     return float(max(lonely, extent(places) / 20) if places.shape[1] == 1 else lonely or 1.0)
+
+
+def lonely_first(room: Floats, seed: int) -> Indices:
+    """A random order, in which an event's chance of coming early is in proportion to its room."""
+    chance = 1 - np.random.default_rng(seed).random(len(room))
+    return np.lexsort((chance, -room / chance))
 
 
 class Neighbours:
     """Finds the events that may bear on a point."""
 
     def __init__(self, places: Floats, seed: int) -> None:
-        chance = 1 - np.random.default_rng(seed).random(len(places))
-        self.order = np.lexsort((chance, -(spacings(places) ** 2) / chance))
+        self._order = lonely_first(spacings(places) ** 2, seed)
         sizes = [(min(max(round(s * len(places)), 2 * k), len(places)), k) for s, k in _TIERS]
-        self._tiers = [(KDTree(places[self.order[:size]]), min(k, size)) for size, k in sizes]
+        self._tiers = [(KDTree(places[self._order[:size]]), min(k, size)) for size, k in sizes]
 
     def of(self, points: Floats) -> Indices:
-        """A row of events for each point, with −1 in the gaps."""
-        found = [tree.query(points, k)[1].reshape(len(points), k) for tree, k in self._tiers]
-        rows = np.sort(self.order[np.hstack(found)], axis=1)
-        rows[:, 1:][rows[:, 1:] == rows[:, :-1]] = -1
-        return rows
+        """A row of events for each point, the nearest first, padded with −1."""
+        found = [tree.query(points, range(1, k + 1)) for tree, k in self._tiers]
+        distances, rows = map(np.hstack, zip(*found, strict=True))
+        rows = self._order[np.take_along_axis(rows, np.lexsort((rows, distances)), axis=1)]
+        return without(rows, np.diff(rows, prepend=-1) == 0)
+
+
+def without(rows: Indices, dropped: Mask) -> Indices:
+    """The events that are left in each row, in their order, padded with −1."""
+    order = np.argsort(dropped, axis=1, kind="stable")
+    return np.take_along_axis(np.where(dropped, -1, rows), order, axis=1)
 
 
 def within(trees: Sequence[KDTree], reaches: Floats, points: Sequence[Floats]) -> Mask:
@@ -112,6 +123,8 @@ def grid_points(
 
 def _map_nodes(events: pd.DataFrame, spacing_km: float | None) -> pd.DataFrame:
     longitude = continuous_longitude(numeric_column(events, "longitude"))
+    if np.ptp(longitude) > 340:
+        longitude = np.array([-180.0, 180.0])
     latitude = numeric_column(events, "latitude")
     south, north = latitude.min(), latitude.max()
     widest = np.cos(np.radians(np.clip(0, south, north)))
