@@ -46,6 +46,8 @@ from matplotlib.figure import Figure
 
 from stresskit._progress import report_progress
 
+from ._shapes import ShapeRenderer, are_shapes
+
 _HERE = Path(__file__).parent
 _PIXELS_PER_INCH = 90  # on the page: 10-point text is as large as the controls' labels
 _OVERSAMPLING = 1.5  # sharp enough on dense screens, at half the cost of 2
@@ -74,6 +76,7 @@ class Picture(anywidget.AnyWidget):
 
     _esm = (_HERE / "_picture.js").read_text(encoding="utf-8")
     png = traitlets.Bytes().tag(sync=True)
+    shapes = traitlets.Unicode().tag(sync=True)  # which the browser draws over the `png`
     size = traitlets.Tuple().tag(sync=True)
     alt = traitlets.Unicode().tag(sync=True)
     cursor = traitlets.Unicode().tag(sync=True)
@@ -86,6 +89,7 @@ class Picture(anywidget.AnyWidget):
         self.figure = Figure(inches, _PIXELS_PER_INCH * _OVERSAMPLING, layout=layout)
         self._canvas = FigureCanvasAgg(self.figure)
         self._background: Any = None
+        self._background_is_shown = False
         self._pressed_axes: Axes | None = None
 
     @contextmanager
@@ -97,13 +101,14 @@ class Picture(anywidget.AnyWidget):
             yield self.figure
             if show:
                 self._draw_background()
-                self._publish()
+                self._show([])
 
     @contextmanager
     def overlay(self) -> Iterator[Figure]:
         """The quick way: artists added in this block are shown over the figure, then removed.
 
         The figure itself is not drawn again, so the block must not change the axes' limits.
+        It is quickest with lines, patches and text alone, which the browser draws.
         """
         with _DRAWING:
             self._fit_screen()
@@ -112,11 +117,7 @@ class Picture(anywidget.AnyWidget):
             kept = set(self._artists())
             try:
                 yield self.figure
-                self._canvas.restore_region(self._background)
-                for artist in self._artists():
-                    if artist not in kept:
-                        self.figure.draw_artist(artist)
-                self._publish()
+                self._show([artist for artist in self._artists() if artist not in kept])
             finally:
                 for artist in set(self._artists()) - kept:
                     artist.remove()
@@ -158,11 +159,19 @@ class Picture(anywidget.AnyWidget):
     def _draw_background(self) -> None:
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        self._background_is_shown = False
+        self._renderer = ShapeRenderer(*self._canvas.get_width_height(), self.figure.dpi)
 
-    def _publish(self) -> None:
-        self.png = png_bytes(
-            PIL.Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
-        )
+    def _show(self, added: list[Any]) -> None:
+        shapes, pixels = (added, []) if are_shapes(added) else ([], added)
+        with self.hold_sync():
+            self.shapes = self._renderer.describe(shapes)
+            if pixels or not self._background_is_shown:
+                self._canvas.restore_region(self._background)
+                for artist in pixels:
+                    self.figure.draw_artist(artist)
+                image = PIL.Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
+                self.png, self._background_is_shown = png_bytes(image.convert("RGB")), not pixels
 
     def __repr__(self) -> str:
         return f"Picture({self.alt!r})"
@@ -231,7 +240,7 @@ class Worker:
         self._changed = threading.Condition()
         self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
-        self._awaited = False
+        self._awaited = self._refining = False
         self._failure: str | None = None  # its last error, which its next job clears
 
     def submit(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
@@ -244,7 +253,8 @@ class Worker:
     def refine(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
         """For a job's `show`: follow its quick answer with a full one, once the controls rest."""
         with self._changed:
-            self._changed.wait_for(lambda: self.overtaken or self._awaited, _REST_SECONDS)
+            rest = 0 if self._refining else _REST_SECONDS  # they have been still since then
+            self._changed.wait_for(lambda: self.overtaken or self._awaited, rest)
             self._waiting = self._waiting or _Job(work, show, busy, refines=True)
 
     @property
@@ -295,6 +305,7 @@ class Worker:
 
     def _do(self, job: _Job) -> None:
         start = reported = time.monotonic()
+        self._refining = job.refines
 
         def report(label: str, done: int, total: int | None) -> None:
             nonlocal reported

@@ -44,6 +44,8 @@ class _Unrounded(_Unreported):
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if "value" in sync_data:
+            # The browser's 113.00000000000001 would be answered with 113, in mid-drag.
+            sync_data = sync_data | {"value": float(f"{sync_data['value']:.12g}")}
             distance = abs(self._position(sync_data["value"]) - self._position(self.value))
             if distance <= self.step / 2 * (1 + 1e-9):
                 sync_data = {name: new for name, new in sync_data.items() if name != "value"}

@@ -69,8 +69,9 @@ explorer"""
     page.get_by_text("Click the map").wait_for()
     lab.wait_until("explorer.map._canvas.map.right > 0")
     lab.execute("explorer.map._worker.wait()")
-    pictures = [page.locator(".leaflet-events-pane img"), page.get_by_alt_text("The local stress")]
-    before = [picture.get_attribute("src") for picture in pictures]
+    bars, axes = page.locator(".leaflet-events-pane img"), page.locator(".sk-picture canvas")
+    before = bars.get_attribute("src")
+    assert axes.is_hidden()
 
     page.mouse.click(*map_point(lab, "explorer.map", 184, 51.5))
     lab.wait_until("explorer.result")
@@ -80,10 +81,8 @@ explorer"""
     page.get_by_text(f"{lab.value('len(local.events)')} events, on average").wait_for()
     heaviest = page.locator(".sk-list tbody tr").first.inner_text()
     assert lab.value("str(local.events.time.iloc[0].date())") in heaviest
-    for picture, source in zip(pictures, before, strict=True):
-        page.wait_for_function(
-            "([it, old]) => it.src !== old", arg=[picture.element_handle(), source]
-        )
+    page.wait_for_function("([it, old]) => it.src !== old", arg=[bars.element_handle(), before])
+    axes.wait_for()
     assert lab.clipped() == []
 
     page.mouse.click(*map_point(lab, "explorer.map", 185, 63))

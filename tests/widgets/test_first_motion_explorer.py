@@ -29,7 +29,7 @@ def app(picks):
 
 def shown(app):
     app._worker.wait()
-    return app._readout.value, app._picture.png
+    return app._readout.value, (app._picture.png, app._picture.shapes)
 
 
 def test_sliders_and_value_follow_each_other(app):

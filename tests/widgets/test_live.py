@@ -1,5 +1,6 @@
 import contextvars
 import io
+import json
 import threading
 
 import ipywidgets
@@ -125,12 +126,18 @@ def test_an_overlay_shows_and_leaves_nothing_behind():
         ax = figure.add_subplot(xlim=(0, 1), ylim=(0, 1))
     bare = pixels(picture)
     with picture.overlay():
-        ax.plot([0, 1], [0, 1], color="red", linewidth=5)
+        ax.scatter([0.5], [0.5], color="red")
     assert (pixels(picture)[..., :3] == [255, 0, 0]).all(axis=-1).any()
     with picture.overlay():
-        pass
+        ax.plot([0, 1], [0, 1], color="red")
     assert np.array_equal(pixels(picture), bare)
+    (line,) = json.loads(picture.shapes)["shapes"]
+    assert line["pen"]["strokeStyle"] == "#ff0000ff"
+    with picture.overlay():
+        pass
+    assert json.loads(picture.shapes)["shapes"] == []
     assert not ax.lines
+    assert not ax.collections
     assert not plt.get_fignums()
 
 

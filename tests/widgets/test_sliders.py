@@ -15,3 +15,9 @@ def test_the_browsers_rounding_is_ignored_but_one_step_is_a_move(
     assert control.value == exact
     control.set_state({"value": next_step})
     assert control.value == next_step
+
+
+def test_the_browsers_float_noise_is_dropped():
+    control = slider("Azimuth", 0, 360, step=1)
+    control.set_state({"value": 113.00000000000001})
+    assert control.value == 113

@@ -28,12 +28,12 @@ def picker():
     ],
 )
 def test_a_value_is_kept_exactly_and_fires_one_change(picker, changes, stress):
-    seen, before = changes(picker, "value"), picker._picture.png
+    seen, before = changes(picker, "value"), picker._picture.shapes
     picker.value = stress
     picker._worker.wait()
     assert picker.value is stress
     assert seen == [stress]
-    assert picker._picture.png != before
+    assert picker._picture.shapes != before
 
 
 def test_each_slider_changes_only_its_own_number(picker):
