@@ -2,6 +2,8 @@
 
 import base64
 from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -143,31 +145,34 @@ class EventPainter:
         self._planes = np.column_stack([optional_numbers(catalog, name) for name in Plane._fields])
         dip = self._planes[:, 1]
         self._has_plane = np.isfinite(self._planes).all(axis=1) & (dip >= 0) & (dip <= 90)
+        self._placed: tuple[View, np.ndarray, Floats] | None = None
 
     def paint(
         self, view: View, shown: np.ndarray, marked: np.ndarray, groups: np.ndarray | None
     ) -> Image.Image:
         """Rows `shown` in grey, and over them rows `marked`, in the colours of their `groups`."""
-        image, pen = _blank(view)
-        colors = self._depth_color.copy()
+        image = _blank(view)[0]
+        colors, is_marked = self._depth_color.copy(), np.zeros(len(self._size), bool)
+        is_marked[marked] = True
         if groups is not None:
             colors[marked] = _FIRST_GROUP + groups % len(PALETTE)
-        crowd, bright = (len(self._in_view(view, rows)[0]) for rows in (shown, marked))
-        radius = float(np.interp(np.log10(crowd + 1), [2, 3, 4.7], [3.0, 2.3, 0.9]))
-        pale = np.setdiff1d(shown, marked, assume_unique=True)
-        for _, box in self._circles(view, pale, 0.8 * radius, 1.2 * radius):
-            pen.ellipse(box, _PALE, _PALE_EDGE)
-        as_ball = self._has_plane[marked] & (bright <= _MOST_BEACHBALLS)
-        for row, box in self._circles(view, marked[as_ball], 7, 6):
+        rows, places = self._in_view(view, shown)
+        size, bright = self._size[rows], is_marked[rows]
+        ball = bright & self._has_plane[rows] & (bright.sum() <= _MOST_BEACHBALLS)
+        radius = float(np.interp(np.log10(len(rows) + 1), [2, 3, 4.7], [3.0, 2.3, 0.9]))
+        pale, dot = np.flatnonzero(~bright), np.flatnonzero(bright & ~ball)
+        _draw_dots(image, places[:, pale], radius * (0.8 + 1.2 * size[pale]), _PALE, _PALE_EDGE)
+        pen = ImageDraw.Draw(image)
+        for row, (x, y), half in zip(rows[ball], places.T[ball], 7 + 6 * size[ball], strict=True):
+            box = [_OVERSAMPLING * side for side in (x - half, y - half, x + half, y + half)]
             _draw_beachball(pen, box, tuple(self._planes[row]), int(colors[row]))
-        edge = _INK if crowd < _MOST_OUTLINED else None
-        for row, box in self._circles(view, marked[~as_ball], radius, 1.8 * radius):
-            pen.ellipse(box, int(colors[row]), edge)
+        edge = _INK if len(rows) < _MOST_OUTLINED else None
+        _draw_dots(image, places[:, dot], radius * (1 + 1.8 * size[dot]), colors[rows[dot]], edge)
         return image
 
     def nearest(self, view: View, rows: np.ndarray, click: Vertex) -> int | None:
         """The one of `rows` under a click, if any."""
-        rows, right, down = self._in_view(view, rows)
+        rows, (right, down) = self._in_view(view, rows)
         x, y = view.pixels(*click)
         distance = np.hypot(right - x, down - y)
         return int(rows[distance.argmin()]) if (distance < _CLICK_PIXELS).any() else None
@@ -185,17 +190,41 @@ class EventPainter:
             parts.append(f"M {low:.1f} <i></i><i></i><i></i> {high:.1f}")
         return f'<div class="sk-legend">{" ".join(parts)}</div>' if parts else ""
 
-    def _in_view(self, view: View, rows: np.ndarray) -> tuple[np.ndarray, Floats, Floats]:
-        index, right, down = view.visible(self.longitude[rows], self.latitude[rows])
-        return rows[index], right, down
+    def _in_view(self, view: View, rows: np.ndarray) -> tuple[np.ndarray, Floats]:
+        """Those of `rows` that show, and their pixels right and down.
 
-    def _circles(self, view: View, rows: np.ndarray, least: float, growth: float) -> zip:
-        """Each row with its bounding box; large events first, so that they hide no small ones."""
-        rows, right, down = self._in_view(view, rows)
-        radius = least + growth * self._size[rows]
-        boxes = np.column_stack([right - radius, down - radius, right + radius, down + radius])
-        order = np.argsort(-radius, kind="stable")
-        return zip(rows[order].tolist(), (boxes[order] * _OVERSAMPLING).tolist(), strict=True)
+        Large events come first, so that they hide no small ones. All are placed once for a view.
+        """
+        placed = self._placed  # read once: a click and the worker may both be here
+        if placed is None or placed[0] != view:
+            index, right, down = view.visible(self.longitude, self.latitude)
+            order = np.argsort(-self._size[index], kind="stable")
+            placed = self._placed = view, index[order], np.array([right[order], down[order]])
+        _, visible, places = placed
+        kept = np.flatnonzero(np.isin(visible, rows, kind="table"))
+        return visible[kept], places.take(kept, axis=1)
+
+
+def _draw_dots(
+    image: Image.Image, places: Floats, radii: Floats, colors: Any, edge: int | None
+) -> None:
+    """All the dots of one size are stamped at once, so `radii` must fall from first to last."""
+    if len(radii) == 0:
+        return
+    widths = np.rint(2 * _OVERSAMPLING * radii).astype(int) + 1
+    rim = widths[0]
+    pixels = np.pad(np.asarray(image), rim)
+    left, top = np.rint(_OVERSAMPLING * places - widths / 2).astype(int) + rim
+    corners, colors = top * pixels.shape[1] + left, np.broadcast_to(colors, len(radii))
+    for start, stop in pairwise(np.flatnonzero(np.diff(widths, prepend=0, append=0))):
+        stamp = Image.new("L", (widths[start],) * 2)
+        ImageDraw.Draw(stamp).ellipse((0, 0, stamp.width - 1, stamp.height - 1), 1, 2)
+        down, right = np.nonzero(stamp)
+        inks = colors[start:stop, None].astype(np.uint8).repeat(len(down), axis=1)
+        if edge is not None:
+            inks[:, np.asarray(stamp)[down, right] == 2] = edge
+        pixels.ravel()[corners[start:stop, None] + (down * pixels.shape[1] + right)] = inks
+    image.frombytes(pixels[rim:-rim, rim:-rim].tobytes())
 
 
 _quadrants = lru_cache(maxsize=1000)(compressional_outlines)

@@ -140,6 +140,21 @@ def test_land_is_always_there_and_tiles_only_with_a_network(arc, monkeypatch):
     assert has_tiles(MapSelector(arc))
 
 
+def test_every_dot_is_at_its_place_and_small_ones_lie_on_large_ones():
+    east, north = np.random.default_rng(0).uniform(-1, 1, (2, 30)) + np.mgrid[:30:5, :25:5].reshape(
+        2, -1
+    )
+    places = pd.DataFrame({"longitude": east, "latitude": north})
+    small, large = places.assign(magnitude=4, depth_km=0), places.assign(magnitude=8, depth_km=600)
+    selector = MapSelector(pd.concat([small, large], ignore_index=True))
+    layer = selector._canvas.events
+    for right, up in (0, 0), (6, 0), (-6, 0), (0, 6), (0, -6):
+        (color,) = {color_at(selector, layer, *place, right, up) for place in places.to_numpy()}
+        assert color[3] == 255
+        assert (color[0] > color[2]) == (right == up == 0)  # shallow is yellow, and deep is blue
+    assert {color_at(selector, layer, *place, 11)[3] for place in places.to_numpy()} == {0}
+
+
 def test_few_events_show_as_beachballs():
     places = {"longitude": [179.0, -179.0], "latitude": [0.0, 1.0]}
     selector = MapSelector(pd.DataFrame({**places, "strike": 0, "dip": 90, "rake": 0}))
