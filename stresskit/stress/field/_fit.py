@@ -17,7 +17,7 @@ from ..._threads import blocks
 from ..._types import Floats
 from .._faults import FEWEST_EVENTS
 from ._local import BLOCK, Block, Events, Model
-from ._posterior import mean_log_likelihood, mean_tensors
+from ._posterior import mean_log_likelihood
 from ._result import StressField
 from ._space import (
     Neighbours,
@@ -111,6 +111,8 @@ def _checked_names(over: str | Sequence[str]) -> list[str]:
     columns = columns_of(names)
     if len(set(columns)) < len(columns):
         raise ValueError(f"over is {over!r}, which names a column twice")
+    if {"longitude", "latitude"} <= set(names):
+        raise ValueError(f"over is {over!r}; for longitude and latitude together, write 'map'")
     return names
 
 
@@ -146,11 +148,9 @@ class _Trial:
         for factor in factors:
             next(self._steps)
             lengths.append(model.lengths * factor)
-            work, tasks = (
-                partial(_score, model._replace(lengths=lengths[-1])),
-                self._tasks(lengths[-1]),
-            )
-            *fits, misfit = np.sum(run_tasks(work, tasks, self._executor, None), axis=0)  # type: ignore[arg-type]
+            work = partial(_score, model._replace(lengths=lengths[-1]))
+            parts = run_tasks(work, self._tasks(lengths[-1]), self._executor, None)  # type: ignore[arg-type]
+            *fits, misfit = np.sum(parts, axis=0)
             scores.append(max(fits))
             misfits.append(misfit / len(self.held.rows))
             errors.append(softmax(fits) @ _RAKE_ERRORS)
@@ -177,9 +177,9 @@ class _Trial:
 
 
 def _score(model: Model, task: tuple[Block, Events]) -> list[float]:
-    """The log likelihood of the held-out slips for each rake error, and the sum of their misfits."""
+    """The log likelihood of the held-out slips for each rake error, and their summed misfit."""
     block, held = task
-    means = mean_tensors(*block.posterior(model, size=64)[2:])[..., None]
+    means = block.posterior(model, size=64).means[..., None]
     errors = np.radians(_RAKE_ERRORS, dtype=np.float32)[:, None] * np.sqrt(held.variances)
     loads, ones = held.loads[:, None], np.ones((len(means), 1), np.float32)
     fits = [mean_log_likelihood(loads, e[:, None], ones, means).sum() for e in errors]

@@ -72,6 +72,7 @@ class Posterior(NamedTuple):
 
     weights: Singles
     counts: Floats
+    means: Singles
     tensors: Singles
     shares: Singles
 
@@ -101,12 +102,13 @@ class Block(NamedTuple):
         offsets, moments = (a.swapaxes(1, 2).astype("f4", "C") for a in (offsets, loads[:, :, 0]))
         ticks, present = events.ticks[self.near], self.near >= 0
         weights, left, alike = weigh(offsets, ticks, own * present, moments, model.edges)
-        # Ruptures of one fault say little more than one does, however many there are. Noise hides
-        # their likeness. The sizes come from simulations; see docs/stress-field.md.
+        # Ruptures of one fault say little more than one does, and noise hides their likeness. That
+        # widens the posterior more than it should move the estimate. Simulations set these sizes.
         repeated = 5 * ((alike - _ALIKE_BY_CHANCE).clip(0) * model.rake_error / 10) ** 1.5
-        counts = _FEWEST + 1 / (left + repeated + 1 / _MOST)
+        counts, if_varied = (_FEWEST + 1 / (left + more + 1 / _MOST) for more in (repeated, 0))
+        bolder = np.minimum(3 * counts, if_varied)
         errors = np.float32(np.radians(model.rake_error)) * np.sqrt(own)
-        return Posterior(weights, counts, *sample(loads, errors, weights, counts, size))
+        return Posterior(weights, counts, *sample(loads, errors, weights, counts, bolder, size))
 
 
 @kernel(fastmath=True)

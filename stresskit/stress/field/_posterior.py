@@ -26,39 +26,42 @@ _STEPS, _STEP_TENSORS = (2.5, 8, 30), 96
 
 
 def sample(
-    loads: Singles, errors: Singles, weights: Singles, counts: Floats, size: int
-) -> tuple[Singles, Singles]:
-    """Tensors, by point and component, and their shares, from adaptive importance sampling.
+    loads: Singles, errors: Singles, weights: Singles, counts: Floats, bolder: Floats, size: int
+) -> tuple[Singles, Singles, Singles]:
+    """An estimate, tensors by point and component, and their shares, by importance sampling.
 
-    The weighted events count as `counts` independent ones. `errors` are of the rake, in radians.
+    The weighted events count as `counts` independent ones, and as `bolder` for the estimate.
+    `errors` are of the rake, in radians.
     """
+
+    def shares_at(counts: Floats) -> Singles:
+        logs = fit * counts.astype(np.float32)[:, None] - proposed
+        shares = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -40))
+        return shares / shares.sum(axis=1, keepdims=True)
+
     tensors, proposed = np.tile(_even_tensors(), (len(loads), 1, 1)), np.zeros(1, np.float32)
-    for most, following in zip(
-        (*_STEPS, np.inf), (_STEP_TENSORS, _STEP_TENSORS, size, 0), strict=True
-    ):
+    fit = mean_log_likelihood(loads, errors, weights, tensors)
+    for most in _STEPS:
+        following = size if most == _STEPS[-1] else _STEP_TENSORS
+        tensors, proposed = _propose(tensors, shares_at(np.minimum(counts, most)), following)
         fit = mean_log_likelihood(loads, errors, weights, tensors)
-        fit = fit * np.minimum(counts, most).astype(np.float32)[:, None] - proposed
-        shares = np.exp(np.maximum(fit - fit.max(axis=1, keepdims=True), -40))
-        shares /= shares.sum(axis=1, keepdims=True)
-        if following:
-            tensors, proposed = _propose(tensors, shares, following)
-    return tensors, shares
+    return _mean(tensors, shares_at(bolder)), tensors, shares_at(counts)
 
 
-def mean_tensors(tensors: Singles, shares: Singles) -> Singles:
+def _mean(tensors: Singles, shares: Singles) -> Singles:
     means = (tensors @ shares[..., None])[..., 0]
     return means / np.linalg.norm(means, axis=1, keepdims=True)
 
 
 def _propose(tensors: Singles, shares: Singles, size: int) -> tuple[Singles, Singles]:
     """New tensors from a normal law a little wider than these, and their log density."""
-    mean = mean_tensors(tensors, shares)[..., None]
+    mean = _mean(tensors, shares)[..., None]
     across = tensors - mean * (mean.swapaxes(1, 2) @ tensors)
     # A few heavy samples say little of the spread, so the others keep some weight.
     thin = (shares**2).sum(axis=1, keepdims=True)
     kept = (1 - thin) * shares + thin / shares.shape[1]
     spreads, directions = np.linalg.eigh((across * kept[:, None]) @ across.swapaxes(1, 2))
-    widen = 1.2 / np.maximum(1 - spreads.sum(axis=1, keepdims=True), 0.3)
+    widen = 1.35 / np.maximum(1 - spreads.sum(axis=1, keepdims=True), 0.3)
     steps = directions[..., 1:] * np.sqrt(widen * spreads[:, 1:].clip(1e-8))[:, None]
     normal = _normal_points(size)
     moved = mean + steps @ normal

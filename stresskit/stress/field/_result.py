@@ -18,7 +18,6 @@ from .._regimes import OBLIQUE_PLUNGE, STYLES
 from .._tensor import StressTensor, simpson_index, tensor_table
 from ..bayes import axes_and_ratios
 from ._local import BLOCK, Block, Events, Model
-from ._posterior import mean_tensors
 from ._space import Neighbours, columns_of, compass_frames, coordinates, grid_points, within
 
 _BATCH = 32_768  # points in all the tasks that exist at one time
@@ -166,7 +165,7 @@ class StressField(Displayed):
         if pd.isna(row["R"]):
             raise ValueError(f"The field has no value at {point}: no event is near enough")
         block = self._block(np.hstack(coordinates(table, over)), compass_frames(table, over))
-        (weights,), _, (tensors,), (shares,) = block.posterior(self._model, size=8 * _SAMPLES)
+        (weights,), _, _, (tensors,), (shares,) = block.posterior(self._model, size=8 * _SAMPLES)
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
         events = self.catalog.iloc[block.events.rows[block.near[0, order]]]
         picks = shares.cumsum(dtype=float).searchsorted((np.arange(_SAMPLES) + 0.5) / _SAMPLES)
@@ -217,8 +216,7 @@ def _unit(name: Any) -> str:
 
 def _summarise(model: Model, starts: list[int], block: Block) -> Floats:
     """A row a point: its tensor, both radii, its effective count, and its averaging distances."""
-    weights, counts, tensors, shares = block.posterior(model, size=256)
-    means = mean_tensors(tensors, shares)
+    weights, counts, means, tensors, shares = block.posterior(model, size=256)
     angles = np.arccos((means[:, None] @ tensors)[:, 0].clip(-1, 1))
     # Components 0 and 2 of a tensor turn twice as fast as its SHmax.
     turns = np.angle((tensors[:, 0] + 1j * tensors[:, 2]) * (means[:, :1] - 1j * means[:, 2:3]))
