@@ -79,6 +79,13 @@ class Node:
             if low.volume == high.volume:
                 self.volume, self.sides = low.volume, ()
 
+    def remove(self, leaf: "Node") -> None:
+        """Give a leaf's place to the other side of its cut."""
+        if leaf in self.sides:
+            vars(self).update(vars(self.sides[1 - self.sides.index(leaf)]))
+        for side in self.sides:
+            side.remove(leaf)
+
     def cells(self, outline: Any, top: float, bottom: float) -> Iterator["Cell"]:
         """The leaves as prisms, within a polygon and a range of depth."""
         if outline.area == 0 or top >= bottom:
@@ -152,15 +159,16 @@ def place_cuts(root: Node, points: Floats, misfits: Floats, min_events: int) -> 
 
 
 def _best_cut(points: Floats, prefers_low: Floats, normals: Floats) -> tuple[float, Floats, float]:
-    best, choice = (-np.inf, 0.0), (normals[0], 0.0)
-    for normal in normals:
-        order, heights, cuts = lined_up(points, normal, 1)
-        below = np.cumsum(prefers_low[order])[cuts - 1]
-        for sign, savings in ((1, below), (-1, prefers_low.sum() - below)):
-            if len(cuts):
-                cut = cuts[savings.argmax()]
-                # Of cuts that divide the events alike, the one with the widest margin wins.
-                score = round(savings.max(), 9), heights[cut] - heights[cut - 1]
-                if score > best:
-                    best, choice = score, (sign * normal, sign * heights[cut - 1 : cut + 1].mean())
-    return best[0], *choice
+    heights = normals @ points.T
+    order = np.argsort(heights, axis=1, kind="stable")
+    heights = np.take_along_axis(heights, order, axis=1)
+    margins, below = np.diff(heights), np.cumsum(prefers_low[order], axis=1)[:, :-1]
+    # By normal, by its sign, and by cut.
+    savings = np.stack([below, prefers_low.sum() - below], axis=1)
+    savings = np.where(margins[:, None] > 1e-6, savings, -np.inf)
+    cuts, best = savings.argmax(axis=2), savings.max(axis=2).round(9)
+    # Of cuts that divide the events alike, the one with the widest margin wins.
+    widths = np.where(best == best.max(), np.take_along_axis(margins, cuts, axis=1), -1)
+    normal, side = divmod(int(widths.argmax()), 2)
+    sign, cut = 1 - 2 * side, cuts[normal, side]
+    return best.max(), sign * normals[normal], sign * heights[normal, cut : cut + 2].mean()

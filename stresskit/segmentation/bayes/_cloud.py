@@ -1,5 +1,8 @@
 """The search for volumes: cut wherever a model gains enough, then join what may be one stress."""
 
+from collections.abc import Iterator
+from copy import deepcopy
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -16,7 +19,8 @@ from ._posteriors import Pair, Posteriors, pairs_to_join, stress_chance
 from ._slices import cut_in_slices
 
 # What a further volume must add to the log likelihood: for its model, and for the place of its cut.
-_COST = 11.0
+_MODEL_COST, _CUT_COST = 7.0, 4.0
+_COST = _MODEL_COST + _CUT_COST
 _MOST_ROUNDS = 4
 
 
@@ -40,17 +44,19 @@ class CloudSearch:
 
     def run(self) -> None:
         tried: set[bytes] = set()
+        numbers = count(1)
         for _ in progress(range(_MOST_ROUNDS), "Cutting"):
             leaves = self.root.leaves(self.points)
             for leaf, rows in leaves:
                 if len(rows) >= 2 * self._fewest and rows.tobytes() not in tried:
                     tried.add(rows.tobytes())
                     cut_in_slices(leaf, self.points[rows], self._logs[rows], self._fewest, _COST)
-            if len(grown := self.root.leaves(self.points)) == len(leaves):
+                    for piece, _ in leaf.leaves(self.points[rows])[1:]:
+                        piece.volume = next(numbers)
+            if len(self.root.leaves(self.points)) == len(leaves):
                 break
-            for number, (leaf, _) in enumerate(grown):
-                leaf.volume = number
-            self._settle()
+            self._settle(self.root)
+            self._simplify()
         while pairs := pairs_to_join({pair: it[0] for pair, it in self.neighbors().items()}):
             for pair in pairs:
                 self.root.join(*pair)
@@ -64,16 +70,62 @@ class CloudSearch:
         factors = self._posteriors.factors(labels, pairs)
         return {pair: [stress_chance(factor), factor] for pair, factor in factors.items()}
 
-    def _settle(self) -> None:
+    def _simplify(self) -> None:
+        """Undo the cuts that only made up for coarse models or misplaced walls."""
+        while True:
+            score, trials = self._score(self.root), chain(self._joined(), self._without_a_sliver())
+            if (better := next((it for it in trials if self._score(it) > score), None)) is None:
+                return
+            self.root = better
+            self._settle(better)
+
+    def _joined(self) -> Iterator[Node]:
+        """The tree with two neighbours made one, for those that one model might serve."""
+        labels = self.root.labels(self.points)
+        sums = {volume: self._logs[labels == volume].sum(axis=0) for volume in np.unique(labels)}
+        losses = [
+            (sums[a].max() + sums[b].max() - (sums[a] + sums[b]).max(), a, b)
+            for a, b in touching(self.root, self.points)
+        ]
+        for loss, kept, joined in sorted(losses):
+            if loss < 3 * _COST:
+                trial = deepcopy(self.root)
+                trial.join(kept, joined)
+                yield trial
+
+    def _without_a_sliver(self) -> Iterator[Node]:
+        """The tree without a leaf whose events the models of two other volumes would serve."""
+        logs, labels = self._logs_by_volume(self.root), self.root.labels(self.points)
+        for number, (leaf, rows) in enumerate(self.root.leaves(self.points)):
+            others = logs[np.ix_(rows, np.setdiff1d(labels, leaf.volume))]
+            shared = np.maximum(others[:, :, None], others[:, None]).sum(axis=0)
+            if shared.max(initial=-np.inf) >= logs[rows, leaf.volume].sum():
+                trial = deepcopy(self.root)
+                trial.remove(trial.leaves(self.points)[number][0])
+                counts = np.bincount(trial.labels(self.points), minlength=logs.shape[1])
+                if all(counts[it.volume] >= self._fewest for it, _ in trial.leaves(self.points)):
+                    self._settle(trial)
+                    yield trial
+
+    def _score(self, root: Node) -> float:
+        labels = root.labels(self.points)
+        fit = self._logs_by_volume(root)[np.arange(len(labels)), labels].sum()
+        return fit - _MODEL_COST * len(set(labels)) - _CUT_COST * len(root.leaves(self.points))
+
+    def _settle(self, root: Node) -> None:
         """Fit the models given the cuts, and the cuts given the models, until nothing moves."""
         for _ in range(3):
-            labels = self.root.labels(self.points)
-            misfits = np.zeros((len(labels), labels.max() + 1))
-            for volume in np.unique(labels):
-                misfits[:, volume] = -self._best_logs(np.flatnonzero(labels == volume))
-            place_cuts(self.root, self.points, misfits, self._fewest)
-            if np.array_equal(labels, self.root.labels(self.points)):
+            labels = root.labels(self.points)
+            place_cuts(root, self.points, -self._logs_by_volume(root), self._fewest)
+            if np.array_equal(labels, root.labels(self.points)):
                 return
+
+    def _logs_by_volume(self, root: Node) -> Floats:
+        labels = root.labels(self.points)
+        logs = np.zeros((len(labels), 1 + max(leaf.volume for leaf, _ in root.leaves(self.points))))
+        for volume in np.unique(labels):
+            logs[:, volume] = self._best_logs(np.flatnonzero(labels == volume))
+        return logs
 
     def _best_logs(self, rows: Indices) -> Singles:
         """Every event's log likelihood under the model that suits `rows` best."""

@@ -41,7 +41,7 @@ def draw_cuts(
     expected: float,
     random: np.random.Generator,
 ) -> Indices:
-    """A row for each draw: its cuts, as counts of events, padded with −1.
+    """A row for each draw: its cuts, as counts of events, from last to first and padded with −1.
 
     ``sums_at(edges)`` gives each model's log likelihood of the events before each edge. Beforehand,
     `expected` changes are spread evenly over the allowed `cuts`.
@@ -60,9 +60,10 @@ def draw_cuts(
         seen = np.convolve(np.bincount(drawn[drawn >= 0], minlength=len(sizes)), [1, 1, 1])[1:-1]
         seen = np.repeat(np.sqrt(seen), sizes)
         interest = 1 + 2 * len(cuts) * seen / max(seen.sum(), 1)
-    # An edge stands for all the cuts of its group.
-    spread = firsts[drawn.clip(0)] + random.integers(sizes[drawn.clip(0)])
-    return np.where(drawn >= 0, cuts[spread], -1)
+    # An edge stands for all the cuts of its group, as far as they leave room.
+    spread = cuts[firsts[drawn.clip(0)] + random.integers(sizes[drawn.clip(0)])]
+    cramped = ((drawn[:, 1:] >= 0) & (-np.diff(spread) < min_events)).any(axis=1, keepdims=True)
+    return np.where(drawn >= 0, np.where(cramped, edges[drawn + 1], spread), -1)
 
 
 def _groups(interest: Floats) -> Indices:

@@ -13,6 +13,7 @@ from ...stress.bayes import ANY_PLANE, NEAR_FAILURE, SHEARED, Observed, even_poi
 
 KINDS = [(11, SHEARED), (20, SHEARED), (32, SHEARED), (20, NEAR_FAILURE), (16, ANY_PLANE)]
 _EVENTS_A_BLOCK, _CELLS_A_BLOCK = 128, 100_000
+_MOST_POLISHED = 600
 _NEIGHBOURHOODS = (10, 150), (30, 30), (120, 10)  # their size, and how many are tried
 
 
@@ -23,7 +24,7 @@ class Model(NamedTuple):
 
 def tensors_for(count: int) -> Floats:
     """Few events can afford many tensors."""
-    return even_points(int(np.clip(600_000 / count, 3000, 10_000)))
+    return even_points(int(np.clip(600_000 / count, 3000, 6000)))
 
 
 def running_sums(seen: Observed, executor: Executor | None, edges: Indices) -> Singles:
@@ -93,7 +94,8 @@ def model_logs(seen: Observed, models: Sequence[Model]) -> Singles:
 
 def polished(seen: Observed, model: Model, random: np.random.Generator) -> Model:
     """A better model for these events, near this one."""
-    for spread in (0.12, 0.06, 0.03):
+    seen = seen.take(slice(None, None, 1 + len(seen.rows) // _MOST_POLISHED))
+    for spread in (0.1, 0.07, 0.04, 0.025, 0.015):
         near = model.point + spread * random.normal(size=(32, 5)) * (np.arange(32) > 0)[:, None]
         near /= np.linalg.norm(near, axis=1, keepdims=True)
         totals = log_densities(seen.frames, seen.variances, near, KINDS).sum(axis=0)

@@ -11,7 +11,7 @@ from ...stress.bayes import ANY_PLANE, Observed, log_densities, moment_points, t
 from ._cuts import Change, draw_cuts, likely_changes
 
 _NOISES = np.geomspace(3, 50, 10)
-_EXPECTED_CHANGES, _REPORTED_CHANCE = 0.3, 0.8
+_EXPECTED_CHANGES, _REPORTED_CHANCE = {"faults": 0.1, "noise": 1.5}, 0.8
 _MOST_KINDS_OF_FAULT, _EVENTS_A_KIND = 8, 12
 
 
@@ -22,12 +22,11 @@ def other_changes(
     random, fewest = np.random.default_rng(settings["seed"]), settings["min_events"]
     if len(seen.rows) < 2 * fewest:
         return
-    for kind, logs in {
-        "faults": _by_faults(seen, fewest, random),
-        "noise": _by_noise(seen, stress),
-    }.items():
+    models = {"faults": _by_faults(seen, fewest, random), "noise": _by_noise(seen, stress)}
+    for kind, expected in _EXPECTED_CHANGES.items():
+        logs = models[kind]
         sums = np.cumsum(np.r_[0 * logs[:1], logs], axis=0, dtype=np.float32)
-        drawn = draw_cuts(sums.__getitem__, cuts, len(logs), fewest, _EXPECTED_CHANGES, random)
+        drawn = draw_cuts(sums.__getitem__, cuts, len(logs), fewest, expected, random)
         for change in likely_changes(drawn, fewest)[0]:
             if change.chance >= _REPORTED_CHANCE:
                 yield kind, change

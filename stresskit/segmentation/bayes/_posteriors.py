@@ -14,7 +14,7 @@ from ...stress.bayes import bayes_factor
 Pair = tuple[int, int]
 
 # Where the mechanisms change, the odds beforehand that only the faults or the noise do.
-ODDS_OF_OTHER_CAUSES = 1.5
+ODDS_OF_OTHER_CAUSES = 2.0
 _SURELY_ONE = 0.05
 
 

@@ -12,7 +12,6 @@ from ..._types import Floats, Indices, Mask, Singles
 from .._tree import Node, cut_normals, lined_up
 
 _NORMALS = cut_normals(30)
-_MOST_FACES = 24  # tried in each direction, for the slices
 _NEVER = np.float32(-1e30)
 
 
@@ -21,11 +20,12 @@ def cut_in_slices(leaf: Node, points: Floats, logs: Singles, fewest: int, cost: 
     lines = [lined_up(points, normal, 1) for normal in _NORMALS]
     orders = np.array([order for order, _, _ in lines])
     heights = np.array([points @ normal for normal in _NORMALS])
+    most_faces = int(np.clip(450 / np.sqrt(len(points)), 6, 24))  # the cost grows as its square
 
     def slices_along(direction: int) -> tuple[float, list[tuple[int, int, int]]]:
         order, _, cuts = lines[direction]
         cuts = cuts[(cuts >= fewest) & (cuts <= len(points) - fewest)]
-        step = 1 + len(cuts) // _MOST_FACES
+        step = 1 + len(cuts) // most_faces
         faces, ranks = np.r_[0, cuts[step // 2 :: step], len(points)], np.argsort(order)
         best: list[tuple[float, list[tuple[int, int, int]]]] = [(0.0, [])]
         for stop in faces[1:]:

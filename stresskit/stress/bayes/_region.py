@@ -11,6 +11,11 @@ from .._tensor import StressTensor, check_stress
 from ._tensors import degrees_between, to_point
 
 _KERNEL_WIDTH, _MOST_COMPARED = 0.2, 400
+# Half of all changes are taken to be moderate, of some 45°, and half to be of any size. Without the
+# first, a wide posterior on both sides would seem to prove that nothing changes. Their law is von
+# Mises and Fisher's.
+_MODERATE = 6.0
+_MEAN_OF_MODERATE = 1.5 * (_MODERATE - 1) / _MODERATE**3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,16 +71,19 @@ def chance_of_no_difference(first: Floats, second: Floats) -> float:
     return max(further / len(pairs), 1 / min(len(first), len(second)))
 
 
-def shared_chance(first: Floats, second: Floats) -> float:
-    """The integral of the product of two posteriors, beside that of two even densities.
+def evidence_of_change(first: Floats, second: Floats) -> float:
+    """The Bayes factor of a change against none, from samples of the posteriors on its two sides.
 
-    Each pair of samples counts by a kernel with heavy tails. A sample far from the rest stands for
-    a thin spread of tensors, so its kernel is wide, or one lucky sample would decide.
+    It is the prior of the change, averaged over the posteriors, over the integral of their product.
+    In that, each pair of samples counts by a kernel with heavy tails. A sample far from the rest
+    stands for a thin spread of tensors, so its kernel is wide, or one lucky sample would decide.
     """
     (a, a_width, a_share), (b, b_width, b_share) = _thinned(first), _thinned(second)
     widths = a_width[:, None] + b_width
-    kernel = np.square(np.square(widths / (widths + 2 * (1 - a @ b.T))))
-    return float(a_share @ (kernel * np.square(1 + 4 / widths)) @ b_share)  # its mean is then 1
+    versines = 1 - a @ b.T
+    kernel = np.square(np.square(widths / (widths + 2 * versines)) * (1 + 4 / widths))  # mean 1
+    prior = (1 + np.exp(-_MODERATE * versines) / _MEAN_OF_MODERATE) / 2
+    return float((a_share @ prior @ b_share) / (a_share @ kernel @ b_share))
 
 
 def _thinned(points: Floats) -> tuple[Floats, Floats, Floats]:

@@ -14,7 +14,7 @@ from ...mechanisms import Axis
 from .._comparison import Comparison
 from .._regimes import regime_shares
 from .._tensor import AXIS_NAMES, StressTensor
-from ._region import PosteriorRegion, chance_of_no_difference, posterior_region, shared_chance
+from ._region import PosteriorRegion, chance_of_no_difference, evidence_of_change, posterior_region
 from ._tensors import to_points
 
 
@@ -118,4 +118,4 @@ def bayes_factor(first: BayesInversion, second: BayesInversion) -> float:
 
     Each set has its own noise and faults either way.
     """
-    return 1 / shared_chance(first._points, second._points)
+    return evidence_of_change(first._points, second._points)

@@ -19,6 +19,7 @@ from ._tensors import blurred
 
 _CHAINS_A_ROUND, _GOOD_ENOUGH = 4, 0.14
 _FIRST_COUNT = 8
+_FAR_WORSE = 15  # in log likelihood
 _MOST_SEEDS, _SEED_NEIGHBOURS = 48, 400
 _EVENT_SWEEPS_A_STAGE = 100_000  # between looks at the progress bar and at Ctrl-C
 # The turns of a fault's frame that leave its mechanism the same.
@@ -87,8 +88,8 @@ def sample(
         fresh = list(map(start, parent.spawn(2 if brief else _CHAINS_A_ROUND)))
         for counts, rows in progress(stages, "Sampling further" if runs else "Sampling"):
             thread_map(partial(_advance, counts, rows), fresh)
-        runs += fresh
-        if _sampling_error(runs) < _GOOD_ENOUGH:
+        runs = _not_stuck(runs + fresh)
+        if len(runs) > 2 and _sampling_error(runs) < _GOOD_ENOUGH:
             break
     return _pool(runs)
 
@@ -96,6 +97,21 @@ def sample(
 def _most_rounds(count: int) -> int:
     """Small catalogues mix well and must be quick; vast ones cannot afford many rounds."""
     return int(np.interp(np.log(count), np.log([100, 300, 1500, 5000, 10_000]), [2, 6, 6, 2, 1]))
+
+
+def _not_stuck(runs: list[Run]) -> list[Run]:
+    """Without the chains that linger where more families fit far worse than another's fewer.
+
+    Families born while the first events came in can hold a wrong tensor in place for long. Such a
+    state has no weight in the posterior, but one chain in it would widen the region many times.
+    """
+    families = np.array([run.states["families"] for run in runs])
+    fits = np.array([run.states["log_likelihood"] for run in runs])
+    simpler = families.mean(axis=1) < families[..., None] - 0.5
+    beaten = (simpler & (np.median(fits, axis=1) > fits[..., None] + _FAR_WORSE)).any(axis=2)
+    return [
+        run for run, share in zip(runs, beaten.mean(axis=1), strict=True) if share < 0.02
+    ] or runs
 
 
 def _sampling_error(runs: list[Run]) -> float:
