@@ -21,7 +21,8 @@ from ._slices import cut_in_slices
 # What a further volume must add to the log likelihood: for its model, and for the place of its cut.
 _MODEL_COST, _CUT_COST = 7.0, 4.0
 _COST = _MODEL_COST + _CUT_COST
-_MOST_ROUNDS = 4
+_MOST_ROUNDS = 5
+_FIRST_SAMPLE = 600  # events enough to place the first cuts
 
 
 class CloudSearch:
@@ -45,15 +46,19 @@ class CloudSearch:
     def run(self) -> None:
         tried: set[bytes] = set()
         numbers = count(1)
-        for _ in progress(range(_MOST_ROUNDS), "Cutting"):
+        for number in progress(range(_MOST_ROUNDS), "Cutting"):
             leaves = self.root.leaves(self.points)
+            # With the volumes' own models among them, no cut gains just by the others' coarseness.
+            logs = np.c_[self._logs, np.transpose([self._best_logs(rows) for _, rows in leaves])]
+            is_sample = number == 0 and len(self.points) > _FIRST_SAMPLE
             for leaf, rows in leaves:
+                rows = self._random.permutation(rows)[:_FIRST_SAMPLE] if is_sample else rows
                 if len(rows) >= 2 * self._fewest and rows.tobytes() not in tried:
                     tried.add(rows.tobytes())
-                    cut_in_slices(leaf, self.points[rows], self._logs[rows], self._fewest, _COST)
+                    cut_in_slices(leaf, self.points[rows], logs[rows], self._fewest, _COST)
                     for piece, _ in leaf.leaves(self.points[rows])[1:]:
                         piece.volume = next(numbers)
-            if len(self.root.leaves(self.points)) == len(leaves):
+            if len(self.root.leaves(self.points)) == len(leaves) and not is_sample:
                 break
             self._settle(self.root)
             self._simplify()

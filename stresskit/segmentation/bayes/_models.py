@@ -13,7 +13,6 @@ from ...stress.bayes import ANY_PLANE, NEAR_FAILURE, SHEARED, Observed, even_poi
 
 KINDS = [(11, SHEARED), (20, SHEARED), (32, SHEARED), (20, NEAR_FAILURE), (16, ANY_PLANE)]
 _EVENTS_A_BLOCK, _CELLS_A_BLOCK = 128, 100_000
-_MOST_POLISHED = 600
 _NEIGHBOURHOODS = (10, 150), (30, 30), (120, 10)  # their size, and how many are tried
 
 
@@ -94,11 +93,12 @@ def model_logs(seen: Observed, models: Sequence[Model]) -> Singles:
 
 def polished(seen: Observed, model: Model, random: np.random.Generator) -> Model:
     """A better model for these events, near this one."""
-    seen = seen.take(slice(None, None, 1 + len(seen.rows) // _MOST_POLISHED))
-    for spread in (0.1, 0.07, 0.04, 0.025, 0.015):
-        near = model.point + spread * random.normal(size=(32, 5)) * (np.arange(32) > 0)[:, None]
+    point, kind = model
+    for spread in (0.1, 0.07, 0.04, 0.025, 0.015, 0.01):
+        near = np.r_[[point], point + spread * random.normal(size=(40, 5))]
         near /= np.linalg.norm(near, axis=1, keepdims=True)
-        totals = log_densities(seen.frames, seen.variances, near, KINDS).sum(axis=0)
-        kind, number = divmod(int(totals.argmax()), len(near))
-        model = Model(near[number], kind)
-    return model
+        point = near[
+            log_densities(seen.frames, seen.variances, near, [KINDS[kind]]).sum(0).argmax()
+        ]
+        kind = int(log_densities(seen.frames, seen.variances, point[None], KINDS).sum(0).argmax())
+    return Model(point, kind)
