@@ -107,8 +107,8 @@ class Block(NamedTuple):
         repeated = 5 * ((alike - _ALIKE_BY_CHANCE).clip(0) * model.rake_error / 10) ** 1.5
         counts, if_varied = (_FEWEST + 1 / (left + more + 1 / _MOST) for more in (repeated, 0))
         bolder = np.minimum(3 * counts, if_varied)
-        errors = np.float32(np.radians(model.rake_error)) * np.sqrt(own)
-        return Posterior(weights, counts, *sample(loads, errors, weights, counts, bolder, size))
+        found = sample(loads, own, weights, model.rake_error, counts, bolder, size)
+        return Posterior(weights, counts, *found)
 
 
 @kernel(fastmath=True)

@@ -21,30 +21,41 @@ from ..bayes import even_points
 ONE, THREE, FIVE = map(np.float32, (1, 3, 5))
 _OUTLIERS, _LOG_TWO = map(np.float32, (0.05, math.log(2)))
 _LOG_TERMS = tuple(np.float32(2 / n) for n in (1, 3, 5))
-# The sampler closes in by steps, believing at most so many events in each.
-_STEPS, _STEP_TENSORS = (2.5, 8, 30), 96
+_STEP_TENSORS = 96
 
 
 def sample(
-    loads: Singles, errors: Singles, weights: Singles, counts: Floats, bolder: Floats, size: int
+    loads: Singles,
+    variances: Singles,
+    weights: Singles,
+    rake_error: float,
+    counts: Floats,
+    bolder: Floats,
+    size: int,
 ) -> tuple[Singles, Singles, Singles]:
     """An estimate, tensors by point and component, and their shares, by importance sampling.
 
     The weighted events count as `counts` independent ones, and as `bolder` for the estimate.
-    `errors` are of the rake, in radians.
     """
 
     def shares_at(counts: Floats) -> Singles:
         logs = fit * counts.astype(np.float32)[:, None] - proposed
-        shares = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -40))
+        shares = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -80))
         return shares / shares.sum(axis=1, keepdims=True)
 
+    def fit_at(degrees: float) -> Singles:
+        errors = np.float32(math.radians(degrees)) * np.sqrt(variances)
+        return mean_log_likelihood(loads, errors, weights, tensors)
+
+    # It closes in by steps, from few and noisy events: the first tensors would miss a sharp peak.
+    blunt = max(rake_error, 20)
+    steps = 1 + math.ceil(math.log(16 * (blunt / rake_error) ** 3, 5))
     tensors, proposed = np.tile(_even_tensors(), (len(loads), 1, 1)), np.zeros(1, np.float32)
-    fit = mean_log_likelihood(loads, errors, weights, tensors)
-    for most in _STEPS:
-        following = size if most == _STEPS[-1] else _STEP_TENSORS
+    for share in np.linspace(0, 1, steps):
+        fit = fit_at(blunt * (rake_error / blunt) ** min(1.5 * share, 1))
+        most, following = 2.5 * 16**share, size if share == 1 else _STEP_TENSORS
         tensors, proposed = _propose(tensors, shares_at(np.minimum(counts, most)), following)
-        fit = mean_log_likelihood(loads, errors, weights, tensors)
+    fit = fit_at(rake_error)
     return _mean(tensors, shares_at(bolder)), tensors, shares_at(counts)
 
 
@@ -55,12 +66,12 @@ def _mean(tensors: Singles, shares: Singles) -> Singles:
 
 def _propose(tensors: Singles, shares: Singles, size: int) -> tuple[Singles, Singles]:
     """New tensors from a normal law a little wider than these, and their log density."""
+    # One or two heavy samples would say nothing of the spread, so the heaviest are levelled.
+    shares = np.minimum(shares, np.partition(shares, -10, axis=1)[:, -10, None])
+    shares /= shares.sum(axis=1, keepdims=True)
     mean = _mean(tensors, shares)[..., None]
     across = tensors - mean * (mean.swapaxes(1, 2) @ tensors)
-    # A few heavy samples say little of the spread, so the others keep some weight.
-    thin = (shares**2).sum(axis=1, keepdims=True)
-    kept = (1 - thin) * shares + thin / shares.shape[1]
-    spreads, directions = np.linalg.eigh((across * kept[:, None]) @ across.swapaxes(1, 2))
+    spreads, directions = np.linalg.eigh((across * shares[:, None]) @ across.swapaxes(1, 2))
     widen = 1.35 / np.maximum(1 - spreads.sum(axis=1, keepdims=True), 0.3)
     steps = directions[..., 1:] * np.sqrt(widen * spreads[:, 1:].clip(1e-8))[:, None]
     normal = _normal_points(size)
