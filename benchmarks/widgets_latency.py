@@ -2,6 +2,8 @@
 
 Needs the extras ``lab`` and ``test``, and Chromium on the PATH. The baseline is what a notebook
 would do without these widgets: ``ipywidgets.interact`` around ``invert`` and a new figure.
+The floor is a slider that only swaps two ready pictures, which leaves Jupyter's own share.
+The case ``compare`` pins Tibet and times the test of Tonga against it, with each method.
 Name cases to run only those: ``python benchmarks/widgets_latency.py window map``.
 """
 
@@ -33,6 +35,14 @@ CELLS = {
     ); app""",
     "misfit": "app = widgets.MisfitExplorer(); app",
     "map": "app = widgets.MapSelector(sk.datasets.global_cmt()); app",
+    "floor": """import io, PIL.Image
+def png(color):
+    PIL.Image.new("RGB", (320, 320), color).save(file := io.BytesIO(), "png")
+    return file.getvalue()
+frames = [png("red"), png("blue")]
+slider, image = ipywidgets.IntSlider(max=1000), ipywidgets.Image(value=frames[0])
+slider.observe(lambda _: (frames.reverse(), image.set_trait("value", frames[0])), "value")
+ipywidgets.VBox([slider, image])""",
     "baseline": "ipywidgets.interact(plain, start=(0, 400));",
 }
 
@@ -63,23 +73,50 @@ GESTURES = {
             pixels=-6,
         )
     ],
+    "floor": [Gesture("floor: two ready pictures", ".widget-image")],
     "baseline": [Gesture("baseline: interact", ".jp-RenderedImage img", moves=7)],
 }
 
-# From the pointer's event to the first frame after the new picture has loaded.
+# From the pointer's event to the first frame after the new picture has loaded or been drawn.
 STOPWATCH = """(picture) => {
     window.elapsed = new Promise((resolve, reject) => {
         setTimeout(() => reject(new Error("The picture did not change")), 30000);
+        const types = ["load", "drawn"];
         let start = null;
         const moved = (event) => { start = event.timeStamp; };
         const loaded = (event) => {
             if (start === null || !event.target.matches(picture)) return;
-            document.removeEventListener("load", loaded, true);
+            for (const type of types) document.removeEventListener(type, loaded, true);
             requestAnimationFrame(() => resolve(performance.now() - start));
         };
         document.addEventListener("pointermove", moved, { capture: true, once: true });
-        document.addEventListener("load", loaded, true);
+        for (const type of types) document.addEventListener(type, loaded, true);
     });
+}"""
+
+COMPARE = """
+def box(west, east, south, north):
+    return [(west, south), (east, south), (east, north), (west, north)]
+
+tibet, tonga = box(78, 100, 28, 37), box(180, 188, -25, -14)  # 358 and 3,594 events
+app = widgets.StressExplorer(sk.datasets.global_cmt(), polygon=tibet)
+app.pin()
+app
+"""
+# From the request for a new polygon to the frames that show a first verdict, and the last.
+VERDICTS = """async (code) => {
+    const start = performance.now();
+    jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({ code });
+    const times = [];
+    for (const words of [/they differ|no (significant )?difference/, /[(]p = /]) {
+        while (!words.test(document.querySelector(".sk-side").textContent)) {
+            if (performance.now() - start > 170000) throw new Error("No verdict came");
+            await new Promise((resolve) => setTimeout(resolve, 20));
+        }
+        await new Promise(requestAnimationFrame);
+        times.push(performance.now() - start);
+    }
+    return times;
 }"""
 
 
@@ -104,16 +141,35 @@ def milliseconds(lab, gesture):
     return times[1:]  # the first move fills caches
 
 
+def verdict_milliseconds(lab, method, repeats=3):
+    """The times of the first answers, and of the full ones."""
+    times = []
+    for _ in range(repeats + 1):
+        lab.execute(f"app.map.polygon, app.method = tibet, {method!r}")
+        settle(lab)
+        times.append(lab.page.evaluate(VERDICTS, "app.map.polygon = tonga"))
+    return zip(*times[1:], strict=True)
+
+
+def rows(lab, name):
+    if name != "compare":
+        lab.run(SET_UP, CELLS[name])
+        yield from ((gesture.label, milliseconds(lab, gesture)) for gesture in GESTURES[name])
+        return
+    lab.run(SET_UP, COMPARE)
+    for method in "bayes", "rotation":
+        labels = (f"Tibet, then Tonga, {method}: {answer}" for answer in ("first answer", "full"))
+        yield from zip(labels, verdict_milliseconds(lab, method), strict=True)
+
+
 def main():
     print(f"{'':42}{'median, ms':>12}{'slowest':>10}")
     with HARNESS["jupyterlab"]() as new_lab:
-        for name in sys.argv[1:] or CELLS:
+        for name in sys.argv[1:] or [*CELLS, "compare"]:
             with new_lab() as lab:
-                lab.run(SET_UP, CELLS[name])
-                for gesture in GESTURES[name]:
-                    times = milliseconds(lab, gesture)
+                for label, times in rows(lab, name):
                     figures = f"{statistics.median(times):12.0f}{max(times):10.0f}"
-                    print(f"{gesture.label:42}{figures}", flush=True)
+                    print(f"{label:42}{figures}", flush=True)
 
 
 if __name__ == "__main__":

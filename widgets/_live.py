@@ -25,10 +25,8 @@ The next cell gets the answer from an `Answer` trait, or after ``self._worker.wa
 """
 
 import contextvars
-import io
 import threading
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
@@ -46,7 +44,7 @@ from matplotlib.figure import Figure
 
 from stresskit._progress import report_progress
 
-from ._shapes import ShapeRenderer, are_shapes
+from ._shapes import ShapeRenderer, are_shapes, png_bytes
 
 _HERE = Path(__file__).parent
 _PIXELS_PER_INCH = 90  # on the page: 10-point text is as large as the controls' labels
@@ -177,12 +175,6 @@ class Picture(anywidget.AnyWidget):
         return f"Picture({self.alt!r})"
 
 
-def png_bytes(image: PIL.Image.Image) -> bytes:
-    buffer = io.BytesIO()
-    image.save(buffer, "png", compress_type=zlib.Z_RLE)  # twice as quick as any other way
-    return buffer.getvalue()
-
-
 class Status(ipywidgets.HTML):
     """One line of plain `text`: a hint, progress or an error. Its `kind` says which."""
 
@@ -221,9 +213,13 @@ class _Superseded(BaseException):
     """Unwinds work that nobody waits for, past any ``except Exception``."""
 
 
+_Work = Callable[[], Any]
+_Show = Callable[[Any], None]
+
+
 class _Job(NamedTuple):
-    work: Callable[[], Any]
-    show: Callable[[Any], None]
+    work: _Work
+    show: _Show
     busy: str
     refines: bool = False
 
@@ -240,21 +236,20 @@ class Worker:
         self._changed = threading.Condition()
         self._waiting: _Job | None = None
         self._thread: threading.Thread | None = None
-        self._awaited = self._refining = False
+        self._awaited = False
         self._failure: str | None = None  # its last error, which its next job clears
 
-    def submit(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
+    def submit(self, work: _Work, show: _Show, busy: str = "") -> None:
         """Run ``show(work())``, saying `busy` meanwhile. Errors of either go to the status line."""
         with self._changed:
             self._waiting = _Job(work, show, busy)
             self._changed.notify_all()
             self._running()
 
-    def refine(self, work: Callable[[], Any], show: Callable[[Any], None], busy: str = "") -> None:
+    def refine(self, work: _Work, show: _Show, busy: str = "", rested: bool = False) -> None:
         """For a job's `show`: follow its quick answer with a full one, once the controls rest."""
         with self._changed:
-            rest = 0 if self._refining else _REST_SECONDS  # they have been still since then
-            self._changed.wait_for(lambda: self.overtaken or self._awaited, rest)
+            self._changed.wait_for(lambda: rested or self.overtaken or self._awaited, _REST_SECONDS)
             self._waiting = self._waiting or _Job(work, show, busy, refines=True)
 
     @property
@@ -305,7 +300,6 @@ class Worker:
 
     def _do(self, job: _Job) -> None:
         start = reported = time.monotonic()
-        self._refining = job.refines
 
         def report(label: str, done: int, total: int | None) -> None:
             nonlocal reported

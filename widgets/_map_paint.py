@@ -25,9 +25,9 @@ from stresskit.plot.internal import (
     compressional_outlines,
 )
 
-from ._live import png_bytes
 from ._map_view import Vertex, View
 from ._selection import optional_numbers
+from ._shapes import png_bytes
 
 _MOST_BEACHBALLS = 80
 _MOST_OUTLINED = 5000
@@ -219,10 +219,11 @@ def _draw_dots(
     for start, stop in pairwise(np.flatnonzero(np.diff(widths, prepend=0, append=0))):
         stamp = Image.new("L", (widths[start],) * 2)
         ImageDraw.Draw(stamp).ellipse((0, 0, stamp.width - 1, stamp.height - 1), 1, 2)
-        down, right = np.nonzero(stamp)
+        parts = np.asarray(stamp)  # 1 inside, and 2 on the edge
+        down, right = np.nonzero(parts)
         inks = colors[start:stop, None].astype(np.uint8).repeat(len(down), axis=1)
         if edge is not None:
-            inks[:, np.asarray(stamp)[down, right] == 2] = edge
+            inks[:, parts[down, right] == 2] = edge
         pixels.ravel()[corners[start:stop, None] + (down * pixels.shape[1] + right)] = inks
     image.frombytes(pixels[rim:-rim, rim:-rim].tobytes())
 

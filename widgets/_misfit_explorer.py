@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import traitlets
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, PathPatch, Wedge
+from matplotlib.patches import Circle, FancyArrow, PathPatch, Wedge
 from matplotlib.path import Path
 
 import stresskit as sk
@@ -38,6 +38,13 @@ from ._text import caption
 _METHODS = ("exact", "approximate", "slip")
 _PLANES = ("given", "auxiliary")
 _REGION_STEP = 3.0
+_RAKES = np.linspace(-179.9, -0.1, 61)
+_ARROW: dict[str, Any] = {
+    "width": 0.035,
+    "head_width": 0.13,
+    "head_length": 0.15,
+    "length_includes_head": True,
+}
 _KEY = (
     "On the net, the solid curve is the fault and its dot the slip; the dashed curve is the "
     "auxiliary plane. Shaded is McKenzie’s region: where σ1 can lie, at this R, for some twist "
@@ -52,19 +59,12 @@ class _Picker(TensorPicker):
     plane = Plane(0, 90, 0)
 
     def _draw_stress(self, ax: Axes, stress: StressTensor) -> None:
-        plane = self.plane
-        ax.add_artist(PathPatch(_mckenzie(plane, stress.R), fc=(VERMILION, 0.22), lw=0))
-        for (strike, dip, _), style in [(plane, "-"), (auxiliary_plane(*plane), "--")]:
-            trace = normal_and_slip(strike, dip, np.linspace(-179.9, -0.1, 61))[1]
-            ax.plot(
-                *project(Axis.from_vector(trace + np.array([0, 0, 1e-6]))),
-                color=INK,
-                ls=style,
-                lw=1 + (style == "-"),
-            )
-        ax.plot(*project(Axis.from_vector(normal_and_slip(*plane)[1])), "o", color=INK, ms=7)
-        for label, axis in zip("PT", ptb_axes(*plane), strict=False):
-            x, y = map(float, project(Axis(axis.azimuth, max(axis.plunge, 10))))
+        ax.add_artist(PathPatch(_mckenzie(self.plane, stress.R), fc=(VERMILION, 0.22), lw=0))
+        fault, auxiliary, slip, letters = _on_net(self.plane)
+        ax.plot(*fault, color=INK, lw=2)
+        ax.plot(*auxiliary, color=INK, lw=1, ls="--")
+        ax.plot(*slip, "o", color=INK, ms=7)
+        for label, (x, y) in zip("PT", letters, strict=True):
             ax.text(x, y, label, ha="center", va="center", weight="bold", color=INK)
         super()._draw_stress(ax, stress)
 
@@ -140,14 +140,15 @@ class MisfitExplorer(Panel):
         self._positions = strike, dip, rake if abs(rake) <= 180 else (rake + 180) % 360 - 180
         for control, position in zip(self._sliders, self._positions, strict=True):
             control.value = position
+        self._event = pd.DataFrame([self.plane])
+        self._both_planes = Faults.of(self._event)  # checked once, not for each misfit
         self.picker.plane = self.plane
         self.picker._show()
         self._update()
 
     def _update(self, _change: Any = None) -> None:
-        event, stress = pd.DataFrame([self.plane]), self.picker.value
-        both_planes = Faults.of(event)  # checked once, not for each of the six misfits
-        misfits = [plane_misfits(both_planes, stress, method)[0] for method in _METHODS]
+        event, stress = self._event, self.picker.value
+        misfits = [plane_misfits(self._both_planes, stress, method)[0] for method in _METHODS]
         result = pd.DataFrame(misfits, index=_METHODS, columns=_PLANES)
         shear = partial(sk.stress.resolved_shear, event, stress)
         self._worker.submit(shear, partial(self._draw, self.plane.rake, result))
@@ -169,6 +170,17 @@ def _checked_plane(plane: Any) -> Plane:
         check_number("dip", dip, 0, 90),
         check_number("rake", rake, -360, 360),
     )
+
+
+@lru_cache(maxsize=1)
+def _on_net(plane: Plane) -> tuple[Any, Any, Any, Any]:
+    """Where the fault, its auxiliary plane, its slip and the letters P and T are drawn."""
+    fault, auxiliary = (
+        project(Axis.from_vector(normal_and_slip(strike, dip, _RAKES)[1] + np.array([0, 0, 1e-6])))
+        for strike, dip, _ in (plane, auxiliary_plane(*plane))
+    )
+    letters = [project(Axis(it.azimuth, max(it.plunge, 10))) for it in ptb_axes(*plane)[:2]]
+    return fault, auxiliary, project(Axis.from_vector(normal_and_slip(*plane)[1])), letters
 
 
 @lru_cache(maxsize=1)
@@ -204,19 +216,7 @@ def _draw_face(ax: Axes, rake: float, shear_rake: float, shear: float) -> None:
         arrows.append((shear_rake, max(shear, 0.15), PURPLE))
     for angle, length, color in arrows:
         x, y = length * np.cos(np.radians(angle)), length * np.sin(np.radians(angle))
-        ax.arrow(
-            0,
-            0,
-            x,
-            y,
-            width=0.035,
-            head_width=0.13,
-            head_length=0.15,
-            lw=0,
-            color=color,
-            length_includes_head=True,
-            zorder=3,
-        )
+        ax.add_artist(FancyArrow(0, 0, x, y, color=color, lw=0, zorder=3, **_ARROW))
     label = f"→ shear\n{shear:.0%} of the\ngreatest"
     ax.text(-1.85, 0.85, label, color=PURPLE, size=9, weight="bold", va="top")
 
@@ -233,6 +233,8 @@ def _frame_bars(ax: Axes) -> None:
 
 def _draw_bars(ax: Axes, misfits: pd.DataFrame) -> None:
     for plane, shift, color in zip(_PLANES, (-0.2, 0.2), (ORANGE, SKY), strict=True):
-        for place, misfit in enumerate(misfits[plane]):
-            ax.plot([0, misfit], [place + shift] * 2, color=color, lw=9, solid_capstyle="butt")
-            ax.text(misfit + 3, place + shift, f"{misfit:.1f}°", va="center", size=8)
+        lengths, places = misfits[plane].to_numpy(), np.arange(len(misfits)) + shift
+        ends = np.outer(lengths, [0, 1, np.nan]).ravel()  # one broken line is quicker than three
+        ax.plot(ends, places.repeat(3), color=color, lw=9, solid_capstyle="butt")
+        for misfit, place in zip(lengths, places, strict=True):
+            ax.text(misfit + 3, place, f"{misfit:.1f}°", va="center", size=8)

@@ -47,8 +47,8 @@ function render({ model, el }) {
   image.alt = model.get("alt");
   image.draggable = false;
   canvas.hidden = true;
-  picture.style.width = `${width}px`;
-  picture.style.aspectRatio = `${width} / ${height}`;
+  image.style.width = `${width}px`;
+  image.style.aspectRatio = `${width} / ${height}`;
   picture.append(image, canvas);
   el.append(picture);
   model.set("density", window.devicePixelRatio);
@@ -130,6 +130,7 @@ function render({ model, el }) {
     if (waitingMove && unanswered === 0) send(waitingMove);
   });
   image.addEventListener("load", showShapes);
+  canvas.addEventListener("contextrestored", showShapes);
   model.on("change:png", showFrame);
   model.on("change:shapes", showFrame);
   model.on("change:cursor", showCursor);

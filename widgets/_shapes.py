@@ -1,15 +1,18 @@
-"""A matplotlib renderer that only lists outlines, for `_picture.js` to fill and stroke.
+"""The two forms in which a picture goes to the browser: pixels, and shapes.
 
-That is several times quicker than making and sending pixels. Text goes as outlines too, so it
-has the figure's font on any computer.
+Shapes are outlines for `_picture.js` to fill and stroke, and are several times quicker to make.
+Text goes as outlines too, so it has the figure's font on any computer.
 """
 
+import io
 import json
+import zlib
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import PIL.Image
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.font_manager import FontProperties
@@ -26,6 +29,12 @@ _STEPS = 20  # to a pixel: whole numbers are the quickest to write and to read
 _FAR = 1e7  # pixels
 
 
+def png_bytes(image: PIL.Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "png", compress_type=zlib.Z_RLE)  # twice as quick as any other way
+    return buffer.getvalue()
+
+
 def are_shapes(artists: Iterable[Artist]) -> bool:
     """Whether all can be drawn so. Images cannot, and collections would be slower."""
     return all(
@@ -35,7 +44,7 @@ def are_shapes(artists: Iterable[Artist]) -> bool:
 
 
 class ShapeRenderer(RendererBase):
-    """For a figure of `width` × `height` pixels at `dpi`."""
+    """Lists shapes in place of drawing them, for a figure of `width` × `height` pixels at `dpi`."""
 
     def __init__(self, width: float, height: float, dpi: float) -> None:
         super().__init__()
@@ -134,7 +143,7 @@ class ShapeRenderer(RendererBase):
             shape["fill"] = _color(*fill[:3], gc.get_alpha() if forced else fill[3])
         if gc.get_linewidth() > 0 and gc.get_rgb()[3] > 0:
             offset, dashes = gc.get_dashes()
-            shape["dashes"] = [] if dashes is None else [float(dash * scale) for dash in dashes]
+            shape["dashes"] = [] if dashes is None else np.multiply(dashes, scale).tolist()
             shape["pen"] = {
                 "strokeStyle": _color(*gc.get_rgb()),
                 "lineWidth": gc.get_linewidth() * scale,
@@ -144,9 +153,9 @@ class ShapeRenderer(RendererBase):
             }
         if (box := gc.get_clip_rectangle()) is not None:
             shape["box"] = [float(number * _STEPS) for number in box.bounds]
-        window, transform = gc.get_clip_path()
-        if window is not None and transform is not None:
-            shape["window"] = self._outline(gc, window, transform)
+        window: Any = gc.get_clip_path()  # a path and its transform
+        if window[0] is not None:
+            shape["window"] = self._outline(gc, *window)
         self._shapes.append(shape)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,19 +12,20 @@ import traitlets
 
 import stresskit as sk
 from stresskit.mechanisms.internal import catalog_planes, has_mechanism
-from stresskit.stress import Inversion
-from stresskit.stress.bayes import rough_stress
+from stresskit.stress import Comparison, Inversion
 from stresskit.stress.internal import FEWEST_EVENTS
 
 from ._live import Answer, Panel, Picture, button, column, error_text, row
 from ._map_selector import MapSelector
 from ._net import draw_pt_key, net_axes, thinned
 from ._selection import script
-from ._stress_report import LEVELS, Report, draw_report, report_html, share_events
+from ._stress_report import LEVELS, Estimate, Report, draw_report, report_html, share_events
 from ._window_slider import WindowSlider
 
-_QUICK_EVENTS, _QUICK_RATIOS = 200, (0.1, 0.3, 0.5, 0.7, 0.9)
+_QUICK_EVENTS, _GLANCE_EVENTS = 200, 80
+_COARSE: dict[str, Any] = {"step": 12, "R": (0.1, 0.3, 0.5, 0.7, 0.9), "polish": False}
 _MAP_SECONDS = 0.5
+_TESTING = "Testing the difference from the pinned result…"
 _MOST_EVENTS = 5000  # more take many seconds, so they are inverted only on request
 _LINEAR_OPTIONS: dict[str, Any] = {"bootstrap": 200, "seed": 0}
 
@@ -68,6 +70,7 @@ class StressExplorer(Panel):
         self._report: Report | None = None
         self._pinned_report: Report | None = None
         self._map_painted = 0.0
+        self._polygon: Any = None
         self._build()
         if self.map is not None:
             self._link(self.map)
@@ -143,6 +146,9 @@ class StressExplorer(Panel):
         whole = len(self.window.selection) == len(self.window.catalog)
         self._events = self.window.catalog if whole else self.window.selection
         self._most_events = _MOST_EVENTS
+        polygon = None if self.map is None else self.map.polygon
+        # A polygon arrives when it is finished, so nothing is gained by waiting for more.
+        self._dragged, self._polygon = polygon == self._polygon, polygon
         if self.map is not None:
             self.map._prepare_marks(self.window._rows)
         self._map_is_stale = True
@@ -156,7 +162,7 @@ class StressExplorer(Panel):
     def _refresh(self, _change: Any = None) -> None:
         events, linear, known = self._events, self.linear, self._report
         if known and known.events is events and known.exact and bool(known.linear) == linear:
-            self._worker.submit(lambda: known, self._show)
+            self._worker.submit(lambda: replace(known, glance=None), self._show)
         else:
             work = partial(_quick_report, events, self.method, linear, self._most_events)
             self._worker.submit(work, self._show)
@@ -164,7 +170,7 @@ class StressExplorer(Panel):
     def _show(self, report: Report) -> None:
         method = self.method
         try:
-            pinned, shown = self._pinned_estimate(method), report.estimate(method)
+            pinned = self._pinned_estimate(method)
             self._summary.value = report_html(report, method, pinned)
             with self._picture.overlay():
                 draw_report(self._ax, report, method, pinned)
@@ -176,16 +182,39 @@ class StressExplorer(Panel):
                 self.set_trait("bayes_result", report.bayes)
                 self.set_trait("linear_result", report.linear)
                 self.set_trait("result", report.exact)
+        rested = not (report.quick and self._dragged)
+        slow_test = report.quick or (method == "rotation" and report.exact is not None)
+        if pinned and slow_test and report.glance is None:
+            go_on = partial(self._show_glance, report, method, pinned)
+            self._worker.refine(partial(_glance, report.events, pinned), go_on, _TESTING, rested)
+        else:
+            self._finish(report, method, pinned, rested)
+
+    def _show_glance(
+        self, report: Report, method: str, pinned: Estimate, glance: Comparison | None
+    ) -> None:
+        report = replace(report, glance=glance)
+        self._summary.value = report_html(report, method, pinned)
+        self._finish(report, method, pinned, rested=True)
+
+    def _finish(self, report: Report, method: str, pinned: Any, rested: bool) -> None:
+        """Follow a quick answer with the full one, and that with its test against the pinned."""
+        events, shown, linear = report.events, report.estimate(method), self.linear
         if report.quick:
-            busy = f"Inverting {len(report.events):,} events…"
-            self._worker.refine(partial(_full_report, report.events, self.linear), self._show, busy)
-        elif shown and pinned and not share_events(shown, pinned):
+            self._worker.refine(
+                lambda: replace(_full_report(events, linear), glance=report.glance),
+                self._show,
+                f"Inverting {len(events):,} events…",
+                rested,
+            )
+        elif shown and pinned and not share_events(events, pinned.catalog):
             seeded: dict[str, Any] = {"seed": 0} if method == "rotation" else {}
             write = partial(report_html, report, method, pinned)
             self._worker.refine(
                 partial(shown.compare, pinned, **seeded),
                 lambda test: self._summary.set_trait("value", write(test)),
-                "Testing the difference from the pinned result…",
+                _TESTING,
+                rested,
             )
 
     def _pinned_estimate(self, method: str) -> Any:
@@ -224,13 +253,30 @@ def _quick_report(events: pd.DataFrame, method: str, linear: bool, most: int) ->
         return Report(events, problem=f"{few} selected. {need}")
     sample = thinned(events, _QUICK_EVENTS)
     try:
-        if method == "bayes":
-            rough = rough_stress(sample)
+        if method == "bayes":  # as near to the full answer as a short Markov chain, and sooner
+            rough = sk.invert_linear(sample, friction=0.6).stress
         else:
-            rough = sk.invert(sample, step=12, R=_QUICK_RATIOS, polish=False).stress
+            rough = sk.invert(sample, **_COARSE).stress
         return Report(events, linear=sk.invert_linear(sample) if linear else None, rough=rough)
     except Exception:  # the full inversion will work, or say why not
         return _full_report(events, linear)
+
+
+def _glance(events: pd.DataFrame, pinned: Estimate) -> Comparison | None:
+    """The test on a few of the events, taken without regard to their mechanisms, if it can be made.
+
+    It finds a large difference, and raises no more false alarms than the full test.
+    """
+    if share_events(events, pinned.catalog):
+        return None
+    few = thinned(events, _GLANCE_EVENTS)
+    try:
+        if not isinstance(pinned, Inversion):
+            return sk.invert_bayes(few, seed=0).compare(pinned) if len(few) < len(events) else None
+        other = sk.invert(thinned(pinned.catalog, _GLANCE_EVENTS), **_COARSE)
+        return sk.invert(few, **_COARSE).compare(other, permutations=99, seed=0)
+    except ValueError:  # the full inversion will work, or say why not
+        return None
 
 
 def _full_report(events: pd.DataFrame, linear: bool) -> Report:

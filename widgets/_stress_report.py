@@ -1,17 +1,18 @@
 """What a StressExplorer has found, as a stereonet and as a table."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from stresskit._types import Floats
 from stresskit.mechanisms import Axis, Plane
 from stresskit.plot import stress_axes
 from stresskit.plot.internal import AXIS_COLORS, GREY, INK, STYLE_COLORS, axis_outlines, project
-from stresskit.stress import BayesInversion, Inversion, LinearInversion, StressTensor
+from stresskit.stress import BayesInversion, Comparison, Inversion, LinearInversion, StressTensor
 from stresskit.stress.internal import AXIS_NAMES, axis_text, faulting_shares
 
 from ._net import draw_axes, draw_other_axes, draw_pt_axes
@@ -24,7 +25,10 @@ Estimate = BayesInversion | Inversion
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """The inversions of `events`, or only a `rough` tensor, or the `problem` that stopped them."""
+    """The inversions of `events`, or only a `rough` tensor, or the `problem` that stopped them.
+
+    `glance` is a test of some of the events against the pinned ones, to show until that of all.
+    """
 
     events: pd.DataFrame
     bayes: BayesInversion | None = None
@@ -32,6 +36,7 @@ class Report:
     linear: LinearInversion | None = None
     rough: StressTensor | None = None
     problem: str = ""
+    glance: Comparison | None = None
 
     @property
     def quick(self) -> bool:
@@ -46,9 +51,8 @@ def draw_report(ax: Axes, report: Report, method: str, pinned: Estimate | None) 
     draw_pt_axes(ax, report.events)
     if pinned is not None:
         draw_other_axes(ax, pinned.stress, ms=11, mfc="white", mew=2)
-        for name in ("sigma1", "sigma3"):
-            for ring in axis_outlines(pinned, 0.95, name):
-                ax.plot(*ring.T, color=AXIS_COLORS[name], lw=0.9, ls="--", zorder=4)
+        for name, ring in _pinned_looks(pinned, method)[0]:
+            ax.plot(*ring.T, color=AXIS_COLORS[name], lw=0.9, ls="--", zorder=4)
         keys.append("□ - - pinned")
     if report.linear is not None:
         draw_other_axes(ax, report.linear.stress, marker="*", ms=15, mec=INK, mew=0.8, zorder=10)
@@ -67,7 +71,7 @@ def draw_report(ax: Axes, report: Report, method: str, pinned: Estimate | None) 
 
 
 def report_html(
-    report: Report, method: str, pinned: Estimate | None, comparison: Any = None
+    report: Report, method: str, pinned: Estimate | None, comparison: Comparison | None = None
 ) -> str:
     shown = report.rough or report.estimate(method)
     if shown is None:
@@ -77,18 +81,29 @@ def report_html(
         if report.problem:
             headline += f'<div class="sk-status sk-error">{escape(report.problem)}</div>'
     linear = report.linear.stress if report.linear and report.quick else report.linear
-    results = {"Selection": shown, "★ Linear": linear, "□ Pinned": pinned}
+    results = {"Selection": shown, "★ Linear": linear}
     columns = {
         name: _facts(result, len(report.events), method)
         for name, result in results.items()
         if result is not None
     }
+    if pinned is not None:
+        columns["□ Pinned"] = _pinned_looks(pinned, method)[1]
     if not columns:
         return headline
     labels = next(iter(columns.values()))
     rows = [[label, *(facts[label] for facts in columns.values())] for label in labels]
     below = _faulting_bar(report.events) if shown and not report.quick else ""
-    return headline + table_html(["", *columns], rows) + below + _gap(shown, pinned, comparison)
+    below += _gap(shown, pinned, comparison, report.glance)
+    return headline + table_html(["", *columns], rows) + below
+
+
+@lru_cache(maxsize=1)
+def _pinned_looks(pinned: Estimate, method: str) -> tuple[list[tuple[str, Floats]], dict[str, str]]:
+    """Its outlines and its column of the table, which would take most of each frame of a drag."""
+    names = "sigma1", "sigma3"
+    rings = [(name, ring) for name in names for ring in axis_outlines(pinned, 0.95, name)]
+    return rings, _facts(pinned, len(pinned.catalog), method)
 
 
 def _judgement(shown: Estimate | StressTensor) -> str:
@@ -150,7 +165,12 @@ def _faulting_bar(events: pd.DataFrame) -> str:
     return f'<div class="sk-mix">{bar}</div>' + caption(f"Events: {', '.join(words)}")
 
 
-def _gap(shown: Estimate | StressTensor | None, pinned: Estimate | None, comparison: Any) -> str:
+def _gap(
+    shown: Estimate | StressTensor | None,
+    pinned: Estimate | None,
+    comparison: Comparison | None,
+    glance: Comparison | None,
+) -> str:
     if shown is None or pinned is None:
         return ""
     stress = shown if isinstance(shown, StressTensor) else shown.stress
@@ -160,12 +180,15 @@ def _gap(shown: Estimate | StressTensor | None, pinned: Estimate | None, compari
     elif comparison is not None:
         answer = "they differ" if comparison.different else "no significant difference"
         text += f": <b>{answer}</b> (p = {max(comparison.p_value, 0.001):.3f})"
-    elif not isinstance(shown, StressTensor) and share_events(shown, pinned):
+    elif glance is not None:
+        answer = "they differ" if glance.different else "no difference shows yet"
+        text += f". A first test, on some of the events: <b>{answer}</b>"
+    elif not isinstance(shown, StressTensor) and share_events(shown.catalog, pinned.catalog):
         text += "; not tested, as they share events"
     return caption(f"{text}.")
 
 
-def share_events(first: Estimate, second: Estimate) -> bool:
+def share_events(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     """Whether some row has the same label and mechanism in both."""
-    one, other = (set(it.catalog[list(Plane._fields)].itertuples()) for it in (first, second))
+    one, other = (set(it[list(Plane._fields)].itertuples()) for it in (first, second))
     return not one.isdisjoint(other)

@@ -137,6 +137,27 @@ def test_a_pinned_result_is_compared_with_the_next(changes, method, answer):
     assert "Pinned" not in shown(explorer)
 
 
+@pytest.mark.parametrize("method", ["bayes", "rotation"])
+@pytest.mark.parametrize(("other", "first_word"), [(EAST, "they differ"), (NORTH, "no difference")])
+def test_a_first_test_comes_before_the_full_answer(changes, monkeypatch, method, other, first_word):
+    monkeypatch.setattr("stresskit.widgets._stress_explorer._GLANCE_EVENTS", 12)
+    parts = [sk.simulate_mechanisms(it, 20, noise=5, seed=n) for n, it in enumerate((NORTH, other))]
+    explorer = StressExplorer(pd.concat(parts, ignore_index=True))
+    explorer.window.value, explorer.method = (0, 20), method
+    explorer.pin()
+    explorer._worker.wait()
+    summaries = changes(explorer._summary, "value")
+    explorer.window.value = (20, 40)
+    assert "first test" not in shown(explorer)
+    assert "(p = " in shown(explorer)
+    assert "quick look" in summaries[1]
+    assert f"A first test, on some of the events: <b>{first_word}" in summaries[1]
+    summaries.clear()
+    explorer.window.value = (10, 40)
+    assert "share events" in shown(explorer)
+    assert not any("first test" in summary for summary in summaries)
+
+
 def test_a_bad_catalogue_is_refused_at_once(arc):
     with pytest.raises(ValueError, match="Row 0: dip is 120"):
         StressExplorer(arc.assign(dip=120))
