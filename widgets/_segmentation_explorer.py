@@ -1,5 +1,7 @@
 """The cumulative misfit method by hand, beside the automatic one."""
 
+import textwrap
+import threading
 from functools import partial
 from typing import Any
 
@@ -9,19 +11,19 @@ import pandas as pd
 import traitlets
 
 import stresskit as sk
-from stresskit.plot.internal import group_color
 from stresskit.segmentation import CumulativeMisfit, Profile, Segmentation
 from stresskit.segmentation.internal import Ordering, column_or_profile, ordering
 from stresskit.stress import StressTensor
-from stresskit.stress.internal import FEWEST_EVENTS, Faults, axis_text, event_weights
+from stresskit.stress.internal import FEWEST_EVENTS, Faults, event_weights
 
 from ._curve_editor import CurveEditor
-from ._live import Answer, Panel, Worker, button, column, row
+from ._live import Answer, Panel, Picture, Worker, button, column, row
 from ._map_selector import MapSelector
 from ._order_menu import OrderMenu, usual_orders
+from ._segmentation_report import boundary_table, segment_table
 from ._selection import along_code, script
 from ._tensor_picker import TensorPicker
-from ._text import badge, caption, p_text, place_text, table_html
+from ._text import caption
 
 _HINT = "Click the curve to add a boundary, drag one to move it, click its ⊗ to remove it."
 
@@ -41,7 +43,8 @@ class _Map(MapSelector):
 class SegmentationExplorer(Panel):
     """The cumulative misfit to a reference tensor, with boundaries to place or to have found.
 
-    The reference `stress` is at first the best fit to all the events.
+    Under the curve is the probability that the stress changes. The reference `stress` is at first
+    the best fit to all the events.
 
     Attributes
     ----------
@@ -81,7 +84,11 @@ class SegmentationExplorer(Panel):
         self.map = _Map(catalog, height=250) if {"longitude", "latitude"} <= set(catalog) else None
         super().__init__()
         self._curve_worker = Worker(self._status)  # the curve stays live during long work
+        self._bayes_worker = Worker(self._status)  # and `result` never waits for the likelihood
         self._found: Segmentation | None = None
+        self._searched: tuple[Any, Segmentation | Exception] | None = None
+        self._answers: dict[str, Any] = {}  # to the questions about the present boundaries
+        self._answering = threading.Lock()
         self._curves: tuple[Any, CumulativeMisfit] | None = None
         self._build()
         self.along = along
@@ -92,13 +99,26 @@ class SegmentationExplorer(Panel):
         """What `cumulative_misfit` gives now; ``curve.test(boundaries)`` is the paper's test."""
         return self._curve_for(self.picker.value, self.along)
 
+    @property
+    def bayes_result(self) -> Segmentation | None:
+        """What ``segment(method="bayes")`` finds by itself, or None if it fails."""
+        self._worker.wait()
+        self._bayes_worker.wait()
+        found = self._searched[1] if self._searched and self._searched[0] == self.along else None
+        return found if isinstance(found, Segmentation) else None
+
+    def close(self) -> None:
+        if self.comm is not None:
+            self._bayes_worker.cancel()
+        super().close()
+
     def find_boundaries(self) -> None:
         """Replace the boundaries with those that `segment` finds."""
         self._start_search()
         self._worker.wait()
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `curve`, `tests` and `result` from the named variable."""
+        """Widget-free lines that make `curve`, `tests` and both results from the named variable."""
         places = [str(it) if isinstance(it, pd.Timestamp) else it for it in self.boundaries]
         along, given = along_code(self.along), "" if self._found else "boundaries=boundaries, "
         lines = [
@@ -107,6 +127,7 @@ class SegmentationExplorer(Panel):
             f"curve = sk.cumulative_misfit({catalog}, [stress], along={along})",
             "tests = curve.test(boundaries)",
             f"result = sk.segment({catalog}, along={along}, {given}seed=0)",
+            f'bayes_result = sk.segment({catalog}, along={along}, method="bayes", seed=0)',
         ]
         return script(lines)
 
@@ -116,12 +137,15 @@ class SegmentationExplorer(Panel):
         self._editor = CurveEditor(self._line, self._follow_edit, self._status)
         self._editor.picture.on_pointer(guard(self._editor.follow), cursor="col-resize")
         self._tests, self._table = ipywidgets.HTML(), ipywidgets.HTML()
-        search = button("Find boundaries", self._start_search, "It needs no reference tensor")
+        search = button("Find boundaries", self._start_search, "Where two tensors fit better")
         clear = button("Clear", guard(self._clear))
         hint = ipywidgets.HTML(caption(_HINT))
-        curve = ipywidgets.VBox([row(self._menu, search, clear), self._editor.picture, hint])
+        self._chances = Picture(490, 110, alt="The probability of a change", layout="none")
+        self._chances_ax = self._chances.figure.add_axes((0.125, 0.06, 0.81, 0.74))
+        pictures = self._editor.picture, self._chances
+        curve = ipywidgets.VBox([row(self._menu, search, clear), *pictures, hint])
         title = ipywidgets.HTML('<div class="sk-title">Reference tensor</div>')
-        below = [column(self._table, self._tests).add_class("sk-wide").add_class("sk-scroll")]
+        below = [column(self._tests, self._table).add_class("sk-wide").add_class("sk-scroll")]
         if self.map is not None:
             below.insert(0, column(self.map).add_class("sk-side"))
             self.map.observe(self._follow_profile, "profile")
@@ -159,6 +183,8 @@ class SegmentationExplorer(Panel):
         if self.map is not None and isinstance(self.along, Profile):
             self.map.profile = self.along
         self._offer_orders()
+        self._draw_chances("Working out where the stress may change…")
+        self._searched = None
         self._clear()
 
     def _follow_edit(self, cuts: list[int]) -> None:
@@ -169,6 +195,8 @@ class SegmentationExplorer(Panel):
     def _follow_boundaries(self, _change: Any = None) -> None:
         edges = self._line.edges(self.boundaries)
         self._editor.line, self._editor.cuts = self._line, edges[1:-1].tolist()
+        self._answers = {}
+        self._bayes_worker.cancel()
         self._redraw()
         if self.map is not None:
             self.map._mark(self._line.rows, np.repeat(np.arange(len(edges) - 1), np.diff(edges)))
@@ -191,10 +219,10 @@ class SegmentationExplorer(Panel):
         search = partial(self._segment, self.along, None)
         self._worker.submit(search, self._adopt, "Searching for boundaries…")
 
-    def _segment(self, along: Any, boundaries: Any) -> Segmentation | Exception:
+    def _segment(self, along: Any, boundaries: Any, **options: Any) -> Segmentation | Exception:
         """An error is an answer too: the table for other boundaries must not stay on show."""
         try:
-            return sk.segment(self._catalog, along, boundaries=boundaries, seed=0)
+            return sk.segment(self._catalog, along, boundaries=boundaries, seed=0, **options)
         except Exception as error:
             return error
 
@@ -216,10 +244,62 @@ class SegmentationExplorer(Panel):
             self._table.value = ""
             self.set_trait("result", None)
             raise parts
-        self._table.value = _segment_table(parts, self._line)
+        self._table.value = segment_table(parts, self._line)
         tensors = enumerate(inversion.stress for inversion in parts.inversions)
         self.picker._offer({f"Segment {number}": stress for number, stress in tensors})
         self.set_trait("result", parts)
+        answers, positions = self._answers, list(parts.boundaries["position"])
+        if positions == self.boundaries:
+            self._answer(answers, "fits", parts)
+            self._bayes_worker.submit(
+                partial(self._weigh, self.along, positions, answers), lambda _: None
+            )
+
+    def _weigh(self, along: Any, boundaries: list[Any], answers: dict[str, Any]) -> None:
+        """The likelihood's answer for these boundaries, and then its own search."""
+        if boundaries:
+            given = self._segment(along, boundaries, method="bayes")
+            if isinstance(given, Exception):
+                raise given
+            self._answer(answers, "weighed", given)
+        if self._searched is None or self._searched[0] != along:
+            found = self._segment(along, None, method="bayes")
+            if along == self.along:
+                self._searched = along, found
+                self._draw_chances(found if isinstance(found, Segmentation) else str(found))
+
+    def _answer(self, answers: dict[str, Any], question: str, answer: Any) -> None:
+        """`answers` belongs to one set of boundaries, so a late answer cannot pass as new."""
+        with self._answering:
+            answers[question] = answer
+            if answers is self._answers and "slopes" in answers:
+                known = (answers.get(name) for name in ("fits", "weighed"))
+                self._tests.value = boundary_table(
+                    answers["slopes"], next(known), next(known), self._line
+                )
+
+    def _draw_chances(self, found: Segmentation | str) -> None:
+        with self._chances.redraw():
+            ax = self._chances_ax
+            ax.clear()
+            if isinstance(found, str):
+                ax.set_axis_off()
+                ax.text(
+                    0.5,
+                    0.5,
+                    textwrap.fill(found, 70),
+                    ha="center",
+                    va="center",
+                    size=8,
+                    color="#555",
+                )
+                return
+            sk.plot.boundary_probability(found, x="event_number", ax=ax)
+            ax.set(xlabel="", xticks=[])
+            ax.tick_params(labelsize=8)
+            ax.yaxis.label.set_fontsize(9)
+            for text in legend.get_texts() if (legend := ax.get_legend()) else []:
+                text.set_fontsize(7.5)
 
     def _curve_for(self, stress: StressTensor, along: Any) -> CumulativeMisfit:
         known = self._curves
@@ -230,10 +310,11 @@ class SegmentationExplorer(Panel):
 
     def _redraw(self, _change: Any = None) -> None:
         line, cuts, boundaries = self._line, self._editor.cuts, self.boundaries
+        answers = self._answers
 
         def show(curve: CumulativeMisfit) -> None:
             self._editor.draw(line, curve.curves[0], cuts)
-            self._tests.value = _test_table(curve.test(boundaries), line)
+            self._answer(answers, "slopes", curve.test(boundaries))
 
         self._curve_worker.submit(partial(self._curve_for, self.picker.value, self.along), show)
 
@@ -246,45 +327,3 @@ def _round_position(line: Ordering, cut: int) -> Any:
     else:
         rounded = [round(float(middle), digits) for digits in range(9)]
     return next((position for position in rounded if before < position < after), middle)
-
-
-def _segment_table(parts: Segmentation, line: Ordering) -> str:
-    rows = []
-    p_values = ["", *map(p_text, parts.boundaries["p_value"])]
-    for number, (inversion, segment) in enumerate(
-        zip(parts.inversions, parts.table.itertuples(), strict=True)
-    ):
-        stress = inversion.stress
-        rows.append(
-            [
-                f'<span style="color: {group_color(number)}">●</span> {number}',
-                place_text(line.coordinate, segment.start),
-                str(segment.events),
-                axis_text(stress.sigma1),
-                axis_text(stress.sigma3),
-                f"{stress.R:.2f}",
-                f"{inversion.mean_misfit:.1f}°",
-                badge(inversion.verdict),
-                p_values[number],
-            ]
-        )
-    found = parts.settings["boundaries"] is None
-    meaning = "allows for the search" if found else "holds for boundaries chosen in advance"
-    note = caption(f"p: permutation test against the segment before; it {meaning}.")
-    header = ["", "From", "Events", "σ1", "σ3", "R", "F", "Verdict", "p"]
-    return table_html(header, rows) + note * (len(rows) > 1)
-
-
-def _test_table(tests: pd.DataFrame, line: Ordering) -> str:
-    rows = [
-        [
-            place_text(line.coordinate, test.position),
-            f"{test.misfit_before:.1f}° → {test.misfit_after:.1f}°",
-            f"{test.test} = {test.statistic:.2f}",
-            p_text(test.p_value),
-            ("none", "weak", "<b>strong</b>")[test.rank],
-        ]
-        for test in tests.itertuples()
-    ]
-    header = ["Boundary", "Slope of the curve", "Paper’s test", "p", "Change"]
-    return table_html(header, rows) if rows else ""

@@ -17,6 +17,7 @@ from ._maps import (
 from ._mohr import mohr as mohr
 from ._posterior import faulting_styles as faulting_styles, posterior as posterior
 from ._segmentation import (
+    boundary_probability as boundary_probability,
     cumulative_misfit as cumulative_misfit,
     moving_window as moving_window,
     segment_map as segment_map,

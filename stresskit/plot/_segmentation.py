@@ -148,6 +148,89 @@ def moving_window(
     return ax
 
 
+def boundary_probability(
+    result: Segmentation, *, x: str = "position", ax: Axes | None = None
+) -> Axes:
+    """Draw the probability that the stress changes, along the line.
+
+    Each boundary has its 95% interval and its whole probability. Triangles mark the places where
+    the faults or the noise change, and the stress is not shown to.
+
+    Parameters
+    ----------
+    result : Segmentation
+        From ``segment(..., method="bayes")``.
+    x : {"position", "event_number"}
+        What the horizontal axis measures.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+    """
+    gaps, others = (getattr(result, it, None) for it in ("boundary_probability", "other_changes"))
+    if gaps is None or others is None:
+        raise ValueError('result must come from segment(..., method="bayes")')
+    check_choice("x", x, ["position", "event_number"])
+    ax, count, along = axes_or_new(ax, (7.5, 2.8)), len(result.labels), result.settings["along"]
+
+    def placed(positions: pd.Series) -> np.ndarray:
+        if x == "position":
+            return positions.to_numpy()
+        return np.r_[gaps["events_before"], count][gaps["position"].searchsorted(positions)]
+
+    # One gap holds little of a boundary's probability when the events are many.
+    reach, before = max(count // 100, 3), gaps["events_before"].to_numpy()
+    totals = np.r_[0, gaps["probability"].cumsum()]
+    near = (
+        totals[before.searchsorted(before + reach, "right")]
+        - totals[before.searchsorted(before - reach)]
+    )
+    color, where = group_color(0), placed(gaps["position"])
+    ax.fill_between(where, near.clip(0, 1), color=color, alpha=0.3, lw=0, step="mid")
+    ax.step(
+        where,
+        near.clip(0, 1),
+        where="mid",
+        color=color,
+        lw=1.2,
+        label=f"stress changes within {reach} events",
+    )
+    found = result.boundaries
+    for middle, chance in zip(placed(found["position"]), found["probability"], strict=True):
+        ax.plot(middle, 1.08, "o", color=INK, ms=3.5)
+        ax.text(middle, 1.14, f"{chance:.0%}", ha="center", fontsize="small")
+    limits = found.dropna()
+    ax.hlines(
+        [1.08] * len(limits),
+        placed(limits["position_low"]),
+        placed(limits["position_high"]),
+        INK,
+        lw=1,
+    )
+    for number, (kind, marker) in enumerate({"faults": "^", "noise": "v"}.items(), 1):
+        if len(places := placed(others.loc[others["kind"] == kind, "position"])):
+            ax.plot(
+                places,
+                [-0.09] * len(places),
+                marker,
+                color=group_color(number),
+                label=f"change of {kind}",
+            )
+    along = (
+        "event_number" if x != "position" else along if isinstance(along, str) else "distance_km"
+    )
+    if along == "longitude":
+        ax.xaxis.set_major_formatter(FuncFormatter(longitude_text))
+    ends = [result.table["start"].iloc[0], result.table["end"].iloc[-1]]
+    ax.set_xlim(*(ends if x == "position" else (0, count)))
+    ax.set(xlabel=column_label(along), ylabel="Probability", ylim=(-0.18, 1.34), yticks=[0, 0.5, 1])
+    look: dict[str, Any] = {"frameon": False, "fontsize": "small", "borderaxespad": 0}
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, handletextpad=0.4, **look)
+    return ax
+
+
 def segment_map(result: Segmentation | Partition, *, ax: Axes | None = None) -> Axes:
     """Epicentres coloured by segment or volume, above a stereonet of each one's 95% regions."""
     count = len(result.inversions)
@@ -176,8 +259,13 @@ def segment_map(result: Segmentation | Partition, *, ax: Axes | None = None) -> 
     for number, inversion in enumerate(result.inversions):
         net = figure.add_subplot(grid[1 + number // columns, number % columns])
         stress_axes(inversion, levels=[0.95], ax=net, legend=number == count - 1)
-        title = f"{_extent(result, number)}\nF {inversion.mean_misfit:.1f}°, {inversion.verdict}"
-        net.set_title(title, fontsize="small", color=INK)
+        row = result.table.iloc[number]
+        fit = (
+            f"F {row['mean_misfit']:.1f}°, {row['verdict']}"
+            if "verdict" in row
+            else f"95% within {row['tensor_radius']:.0f}°"
+        )
+        net.set_title(f"{_extent(result, number)}\n{fit}", fontsize="small", color=INK)
         net.plot(-0.95, 1.0, group_marker(number), color=group_color(number), ms=9)
         net.text(-0.82, 1.0, str(number), va="center")
     return ax

@@ -174,6 +174,8 @@ for step in range(1, 8):
     expected = "sk.segment(catalog, 'longitude', boundaries=explorer.boundaries, seed=0)"
     assert lab.value(f"explorer.result.table.equals({expected}.table)")
     page.get_by_role("cell", name="55", exact=True).wait_for()
+    assert lab.value("len(explorer.bayes_result.table)") == 1
+    page.get_by_role("cell", name="%)").wait_for()  # the probability that the stress changes
     assert lab.clipped() == []
     page.mouse.click(*on_curve(55, 0.95))
     lab.wait_until("explorer.boundaries == []")

@@ -52,7 +52,7 @@ def random_frames():
     normal, slip, _ = np.moveaxis(Rotation.random(100_000, 0).as_matrix(), 1, 0)
     planes = dict(zip(PLANE, plane_from_vectors(normal, slip), strict=True))
     frames = Faults.of(pd.DataFrame(planes)).frames
-    return _sampler._planes(frames, np.ones(len(frames)), np.ones(len(frames)))
+    return _sampler.plane_arrays(frames, np.ones(len(frames)), np.ones(len(frames)))
 
 
 @kernel()
@@ -251,3 +251,13 @@ def test_a_result_is_saved_whole(result, tmp_path):
 def test_bad_input_is_named(change, message):
     with pytest.raises(ValueError, match=message):
         sk.invert_bayes(varied(5).assign(**change))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stuck_chain_does_not_widen_a_clean_answer(seed):
+    stress = sk.datasets.published_tensor("lu_1997", "synthetic_1")
+    seeds = np.random.default_rng([0, 10, 80, 140, 60, 120]).integers(2**31, size=4)
+    events = sk.simulate_mechanisms(stress, 120, noise=10, seed=seeds[3])
+    region = sk.invert_bayes(events, seed=seed).confidence()
+    assert region.tensor_radius < 8
+    assert region.contains(stress)

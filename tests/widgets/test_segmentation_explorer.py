@@ -79,12 +79,14 @@ def test_found_and_placed_boundaries_are_repeated_by_their_code(
         again = run_code(explorer.to_code(), catalog=catalog)
         assert again["result"].boundaries.equals(explorer.result.boundaries)
         assert again["result"].table.equals(explorer.result.table)
+        assert again["bayes_result"].table.equals(explorer.bayes_result.table)
         assert again["tests"].equals(explorer.curve.test(explorer.boundaries))
 
     explorer.along = along
     explorer.find_boundaries()
     assert list(explorer.result.boundaries["events_before"]) == [20]
-    assert "allows for the search" in explorer._table.value
+    explorer._curve_worker.wait()
+    assert "allows for the search" in explorer._tests.value
     assert_repeated()
     on_curve(down=(20, 1), up=(13, 1))
     assert list(explorer.result.boundaries["events_before"]) == [13]
@@ -100,6 +102,24 @@ def test_a_search_that_finds_nothing_or_cannot_run_says_so(catalog):
     short.find_boundaries()
     assert "Too few events" in short._status.text
     assert len(short.result.table) == 1
+    assert short.bayes_result is None
+    assert "Too few events" in short._chances_ax.texts[0].get_text()
+
+
+def test_the_probability_is_drawn_and_each_boundary_gets_three_answers(catalog, explorer):
+    explorer.boundaries = [175, 180]
+    assert list(explorer.bayes_result.boundaries["events_before"]) == [20]
+    explorer._curve_worker.wait()
+    events, chances = explorer._chances_ax.lines[0].get_data()
+    assert chances[events == 20] > 0.9 > 0.1 > chances[events == 10]
+    false, true = explorer._tests.value.split("<tr>")[2:]
+    assert "<b>yes</b>" in true
+    assert "<b>yes</b>" not in false
+    assert "…" not in false + true
+    assert "because the questions do" in explorer._tests.value
+    assert len(explorer.picker._presets.options) < 10
+    explorer.along = "latitude"
+    assert explorer.bayes_result is None
 
 
 def test_clearing_ends_a_search_under_way(explorer, monkeypatch):

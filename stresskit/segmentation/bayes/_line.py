@@ -1,5 +1,6 @@
 """The boundaries along a line, and the probability of one at each place."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -12,12 +13,15 @@ from ..._types import Floats, Indices
 from ...stress import BayesInversion
 from ...stress.bayes import Observed
 from .._ordering import Ordering
-from ._cuts import Change, draw_cuts, likely_changes
+from ._cuts import DRAWS, Change, draw_cuts, likely_changes
 from ._models import running_sums
 from ._other_changes import other_changes
 from ._posteriors import Posteriors, pairs_to_join, stress_chance
 
 _EXPECTED_CHANGES = 2.0  # of any kind
+# Where the faults change and the quick search needs no second tensor, it is far too sure, for it
+# counts every member of a family. This is the usual Bayes factor of the posteriors at such places.
+_FACTOR_IF_ONE_FITS = 0.25
 
 
 def weigh_line(
@@ -33,57 +37,65 @@ def weigh_line(
     `line` has the events that count, and `everything` has all.
     """
     seen, posteriors = Observed.of(catalog), Posteriors(catalog, settings["seed"], executor)
-    seen, intervals = seen.take(np.searchsorted(seen.rows, line.rows)), None
+    seen, fewest = seen.take(np.searchsorted(seen.rows, line.rows)), settings["min_events"]
 
     def factors_at(places: list[Any]) -> list[float]:
         pairs = pairwise(range(len(places) + 1))
         return list(posteriors.factors(everything.labels(places), pairs).values())
 
+    is_search = positions is None
     if positions is None:
-        random, fewest = np.random.default_rng(settings["seed"]), settings["min_events"]
-        sums_at, count = partial(running_sums, seen, executor), len(line.rows)
-        drawn = draw_cuts(sums_at, line.cuts, count, fewest, _EXPECTED_CHANGES, random)
+        random, sums_at = (
+            np.random.default_rng(settings["seed"]),
+            partial(running_sums, seen, executor),
+        )
+        drawn = draw_cuts(sums_at, line.cuts, len(line.rows), fewest, _EXPECTED_CHANGES, random)
         changes, rest = likely_changes(drawn, fewest)
-        kept, by_cut = changes, {}
-        while True:
-            positions = [line.position(change.cut) for change in kept]
-            pairs = zip(factors_at(positions), kept, strict=True)
-            chances = [stress_chance(factor, change.chance) for factor, change in pairs]
-            by_cut |= {change.cut: chance for change, chance in zip(kept, chances, strict=True)}
-            joined = dict(pairs_to_join({(n, n + 1): chance for n, chance in enumerate(chances)}))
-            if not joined:
-                break
-            kept = [change for number, change in enumerate(kept) if number not in joined]
-        intervals = [change.interval for change in kept]
-        cuts, shares = _stress_shares(changes, rest, by_cut)
+        kept, chances = _judged(changes, lambda cuts: factors_at(list(map(line.position, cuts))))
+        positions = [line.position(change.cut) for change in kept]
     else:
-        chances = [stress_chance(factor) for factor in factors_at(positions)]
-        cuts, shares = line.edges(positions)[None, 1:-1], np.array([chances])
+        cuts, rest = line.edges(positions)[1:-1].tolist(), np.empty((DRAWS, 0), np.intp)
+        changes = kept = [Change(cut, np.full(DRAWS, cut)) for cut in cuts]
+        chances = dict(zip(cuts, map(stress_chance, factors_at(positions)), strict=True))
+    inversions = tuple(posteriors.of(everything.labels(positions)).values())
+    others = other_changes(seen, line, line.edges(positions), inversions, settings)
+
+    # Each cut of each draw is a change of stress with some chance, whether it was judged or not.
+    weighed = [(it.drawn, chances[it.cut] / it.chance) for it in changes]
+    weighed += [(column, stress_chance(1.0)) for column in rest.T]
+    for kind, other in others if is_search else []:
+        if kind == "faults" and all(abs(other.cut - it.cut) >= fewest for it in changes):
+            weighed.append((other.drawn, stress_chance(_FACTOR_IF_ONE_FITS)))
+    drawn = np.reshape([column for column, _ in weighed], (-1, DRAWS)).T.astype(np.intp)
+    shares = (drawn >= 0) * np.array([share for _, share in weighed])
 
     found = line.boundary_table(
-        positions, intervals, probability=chances, bayes_factor=factors_at(positions)
+        positions,
+        [change.interval for change in kept] if is_search else None,
+        probability=[chances[change.cut] for change in kept],
+        bayes_factor=factors_at(positions),
     )
-    inversions = tuple(posteriors.of(everything.labels(positions)).values())
-    edges = line.edges(positions)
-    return (
-        found,
-        inversions,
-        {
-            "boundary_probability": _by_position(cuts, shares, line, everything),
-            "segment_probability": _by_count(shares),
-            "other_changes": _others(seen, edges, inversions, line, everything, settings),
-        },
-    )
+    more = {
+        "boundary_probability": _by_position(drawn.clip(0), shares, line, everything),
+        "segment_probability": _by_count(shares),
+        "other_changes": _other_table(others, line, everything),
+    }
+    return found, inversions, more
 
 
-def _stress_shares(
-    changes: list[Change], rest: Indices, chances: dict[int, float]
-) -> tuple[Indices, Floats]:
-    """The cuts of each draw, and the chance that each is a change of stress."""
-    cuts = np.column_stack([rest, *(change.drawn for change in changes)])
-    unexamined = [stress_chance(1.0)] * rest.shape[1]
-    shares = np.array(unexamined + [chances[change.cut] / change.chance for change in changes])
-    return cuts.clip(0), (cuts >= 0) * shares
+def _judged(
+    changes: list[Change], factors_at: Callable[[list[int]], list[float]]
+) -> tuple[list[Change], dict[int, float]]:
+    """The changes that are likely of stress; and by cut, the last chance that each was given."""
+    by_cut: dict[int, float] = {}
+    while True:
+        cuts = [change.cut for change in changes]
+        chances = list(map(stress_chance, factors_at(cuts), [change.chance for change in changes]))
+        by_cut |= zip(cuts, chances, strict=True)
+        joined = dict(pairs_to_join({(n, n + 1): chance for n, chance in enumerate(chances)}))
+        if not joined:
+            return changes, by_cut
+        changes = [change for number, change in enumerate(changes) if number not in joined]
 
 
 def _by_position(
@@ -112,24 +124,15 @@ def _by_count(shares: Floats) -> pd.Series:
     )
 
 
-def _others(
-    seen: Observed,
-    edges: Indices,
-    inversions: tuple[BayesInversion, ...],
-    line: Ordering,
-    everything: Ordering,
-    settings: dict[str, Any],
+def _other_table(
+    others: list[tuple[str, Change]], line: Ordering, everything: Ordering
 ) -> pd.DataFrame:
-    found = [
-        (start + change.cut, kind, change.chance, tuple(start + np.array(change.interval)))
-        for (start, stop), result in zip(pairwise(edges), inversions, strict=True)
-        for kind, change in other_changes(
-            seen.take(slice(start, stop)), line.cuts - start, result.stress, settings
-        )
-    ]
-    cuts, kinds, chances, intervals = ([row[at] for row in sorted(found)] for at in range(4))
-    positions = [line.position(cut) for cut in cuts]
-    table = line.boundary_table(positions, intervals, probability=chances)
+    positions = [line.position(change.cut) for _, change in others]
+    table = line.boundary_table(
+        positions,
+        [change.interval for _, change in others],
+        probability=[change.chance for _, change in others],
+    )
     table.insert(0, "events_before", everything.edges(positions)[1:-1])
-    table.insert(0, "kind", pd.Series(kinds, dtype=object))
+    table.insert(0, "kind", pd.Series([kind for kind, _ in others], dtype=object))
     return table

@@ -69,7 +69,7 @@ def local_models(
     tensors = tensors_for(count)
     parts = [tensors[part] for part in blocks(len(tensors), max(_CELLS_A_BLOCK // count, 1))]
     found = run_tasks(partial(_best_for_groups, seen, sums), parts, executor, "Weighing tensors")
-    scores, kinds, numbers = np.moveaxis(found, 1, 0)
+    scores, kinds, numbers = np.stack(found, axis=1)
     best = scores.argmax(axis=0), np.arange(len(groups))
     chosen = np.unique(np.c_[best[0], kinds[best], numbers[best]].astype(int), axis=0)
     return [Model(parts[part][number], kind) for part, kind, number in chosen]

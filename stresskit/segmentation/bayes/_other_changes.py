@@ -1,35 +1,47 @@
 """Changes of the noise, or of the faults that slip, within a stretch of one stress."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..._types import Floats, Indices, Singles
-from ...stress import StressTensor
+from ...stress import BayesInversion, StressTensor
 from ...stress.bayes import ANY_PLANE, Observed, log_densities, moment_points, to_points
+from .._ordering import Ordering
 from ._cuts import Change, draw_cuts, likely_changes
 
 _NOISES = np.geomspace(3, 50, 10)
-_EXPECTED_CHANGES, _REPORTED_CHANCE = {"faults": 0.1, "noise": 1.5}, 0.8
+# Changes in a segment, beforehand. Few of the faults, since their models come from the same events.
+_EXPECTED = {"faults": 0.1, "noise": 1.5}
+_REPORTED_CHANCE = 0.8
 _MOST_KINDS_OF_FAULT, _EVENTS_A_KIND = 8, 12
 
 
 def other_changes(
-    seen: Observed, cuts: Indices, stress: StressTensor, settings: dict[str, Any]
-) -> Iterator[tuple[str, Change]]:
-    """Each change of "faults" or of "noise" among events in order, which may be cut at `cuts`."""
-    random, fewest = np.random.default_rng(settings["seed"]), settings["min_events"]
-    if len(seen.rows) < 2 * fewest:
-        return
-    models = {"faults": _by_faults(seen, fewest, random), "noise": _by_noise(seen, stress)}
-    for kind, expected in _EXPECTED_CHANGES.items():
-        logs = models[kind]
-        sums = np.cumsum(np.r_[0 * logs[:1], logs], axis=0, dtype=np.float32)
-        drawn = draw_cuts(sums.__getitem__, cuts, len(logs), fewest, expected, random)
-        for change in likely_changes(drawn, fewest)[0]:
-            if change.chance >= _REPORTED_CHANCE:
-                yield kind, change
+    seen: Observed,
+    line: Ordering,
+    edges: Indices,
+    inversions: Sequence[BayesInversion],
+    settings: dict[str, Any],
+) -> list[tuple[str, Change]]:
+    """Each change of "faults" or of "noise" inside the segments between `edges`, in order."""
+    random, fewest, found = np.random.default_rng(settings["seed"]), settings["min_events"], []
+    for (start, stop), result in zip(pairwise(edges.tolist()), inversions, strict=True):
+        if stop - start < 2 * fewest:
+            continue
+        part, cuts = seen.take(slice(start, stop)), line.cuts - start
+        models: dict[str, np.ndarray] = {
+            "faults": _by_faults(part, fewest, random),
+            "noise": _by_noise(part, result.stress),
+        }
+        for kind, logs in models.items():
+            sums = np.cumsum(np.r_[0 * logs[:1], logs], axis=0, dtype=np.float32)
+            drawn = draw_cuts(sums.__getitem__, cuts, len(logs), fewest, _EXPECTED[kind], random)
+            changes = likely_changes(np.where(drawn >= 0, drawn + start, -1), fewest)[0]
+            found += [(kind, change) for change in changes if change.chance >= _REPORTED_CHANCE]
+    return sorted(found, key=lambda pair: pair[1].cut)
 
 
 def _by_noise(seen: Observed, stress: StressTensor) -> Singles:

@@ -35,7 +35,7 @@ def cut_in_slices(leaf: Node, points: Floats, logs: Singles, fewest: int, cost: 
                     inside = (ranks >= start) & (ranks < stop)
                     scores = _best_pieces(logs, orders, heights, inside, direction, fewest, cost)[0]
                     options.append(
-                        (score + scores.max(), [*chosen, (start, stop, scores.argmax())])
+                        (score + scores.max(), [*chosen, (start, stop, int(scores.argmax()))])
                     )
             best.append(max(options))
         return best[-1]
