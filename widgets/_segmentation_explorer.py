@@ -142,8 +142,8 @@ class SegmentationExplorer(Panel):
         hint = ipywidgets.HTML(caption(_HINT))
         self._chances = Picture(490, 110, alt="The probability of a change", layout="none")
         self._chances_ax = self._chances.figure.add_axes((0.125, 0.06, 0.81, 0.74))
-        pictures = self._editor.picture, self._chances
-        curve = ipywidgets.VBox([row(self._menu, search, clear), *pictures, hint])
+        pictures = self._editor.picture, hint, self._chances
+        curve = ipywidgets.VBox([row(self._menu, search, clear), *pictures])
         title = ipywidgets.HTML('<div class="sk-title">Reference tensor</div>')
         below = [column(self._tests, self._table).add_class("sk-wide").add_class("sk-scroll")]
         if self.map is not None:

@@ -9,7 +9,11 @@ from stresskit.stress.internal import axis_text
 
 from ._text import badge, caption, p_text, place_text, table_html
 
-_QUESTIONS = "Does the stress change?", "Do two tensors fit better?", "Does the slope change?"
+_QUESTIONS = (
+    "Does the stress<br>change?",
+    "Do two tensors<br>fit better?",
+    "Does the slope<br>change?",
+)
 _WHY_THEY_DIFFER = (
     "<b>The answers can differ, because the questions do.</b> Trust the first: it is a probability "
     "that allows for a change of faults or of noise. Those alone can make two tensors fit better. "
