@@ -14,7 +14,7 @@ from ..._types import Singles
 ZERO, TINY, HALF, ONE = map(np.float32, (0, 1e-18, 0.5, 1))
 # The variance shared by events close in time; and by those of a cluster, which is any group that is
 # small beside its distance from the point.
-_SEQUENCE, _CLUSTER, _CLUSTER_SIZE = map(np.float32, (0.1, 1, 0.25))
+_SEQUENCE, _CLUSTER, _SMALL_ON_A_MAP, _SMALL_ON_A_LINE = map(np.float32, (0.1, 1, 1 / 4, 1 / 16))
 _EDGE_EVENTS, _EDGE_SCORE = 90, 3.5
 _NEGLIGIBLE = 0.03  # of the weight of a typical event
 
@@ -30,12 +30,13 @@ def weigh(
     """
     weights = np.zeros(variances.shape, np.float32)
     left, alike = np.empty(len(weights), np.float32), np.empty(len(weights), np.float32)
+    small = _SMALL_ON_A_LINE if offsets.shape[1] == 1 else _SMALL_ON_A_MAP
     for point in range(len(weights)):
         count = 0
         while count < variances.shape[1] and variances[point, count]:
             count += 1
         apart, moment = _squared_distances(offsets[point], count), moments[point]
-        errors, clustered = _covariances(apart, ticks[point], variances[point])
+        errors, clustered = _covariances(apart, ticks[point], variances[point], small)
         found = _solve(clustered)
         if edges:
             _stop_at_edges(found, apart, moment)
@@ -59,7 +60,9 @@ def _squared_distances(places: Singles, count: int) -> Singles:
 
 
 @subroutine
-def _covariances(apart: Singles, ticks: Singles, variances: Singles) -> tuple[Singles, Singles]:
+def _covariances(
+    apart: Singles, ticks: Singles, variances: Singles, small: float
+) -> tuple[Singles, Singles]:
     """Of the events' errors, without and with the term that keeps a cluster from swamping."""
     count = len(apart) - 1
     errors, clustered = np.empty((count, count), np.float32), np.empty((count, count), np.float32)
@@ -67,7 +70,7 @@ def _covariances(apart: Singles, ticks: Singles, variances: Singles) -> tuple[Si
     for i in range(count):
         drift[i], size[i] = (
             np.sqrt(np.sqrt(apart[count, i])),
-            _CLUSTER_SIZE * np.sqrt(apart[count, i]),
+            small * np.sqrt(apart[count, i]),
         )
     for i in range(count):
         gaps, row, other, mine, now, own = (
