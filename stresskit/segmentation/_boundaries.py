@@ -1,16 +1,18 @@
 """The cuts of a line of events that give the least total misfit, each part with its own tensor."""
 
+import math
 from functools import cache, cached_property
 
 import numpy as np
 
-from .._types import Floats, Indices
+from .._types import Floats, Indices, Mask
 from ..stress.internal import Faults, Grid
-from ..stress.rotation import ALL_RATIOS, Scan
+from ..stress.rotation import ALL_RATIOS, Scan, rough_errors, rough_sides
 
 ROUGH_GRID = Grid.regular(10, (0.1, 0.3, 0.5, 0.7, 0.9))
 FINE_GRID = Grid.regular(6, ALL_RATIOS[1:-1])
 _MOST_CANDIDATES = 200
+_STANDARD_ERRORS = 3.0  # of each of two rough totals, so over four of their difference
 # Half the 95% point of the likelihood ratio for the place of a change (Hansen 2000).
 _LIKELIHOOD_DROP = 3.68
 
@@ -60,10 +62,9 @@ class BoundarySearch:
 
     def interval(self, start: int, cut: int, stop: int) -> tuple[int, int]:
         """The first and last cut that the data cannot tell from the best, at about 95%."""
-        profile, weights = self._profile(start, stop), self._faults.weights[start:stop]
-        # Misfits are about exponential, so their log likelihood is the total over their mean.
-        scatter = max(profile.min() / weights.sum(), 1.0) * np.average(weights, weights=weights)
-        near = self.cuts_within(start, stop)[profile <= profile.min() + _LIKELIHOOD_DROP * scatter]
+        profile = self._profile(start, stop)
+        limit = _limit_of_interval(profile.min(), self._faults.weights[start:stop])
+        near = self.cuts_within(start, stop)[profile <= limit]
         return min(int(near[0]), cut), max(int(near[-1]), cut)
 
     @cached_property
@@ -82,9 +83,48 @@ class BoundarySearch:
         return edges, costs
 
     def _misfit_by_cut(self, start: int, stop: int) -> Floats:
-        """The total misfit of a span for each of its cuts."""
+        """The total misfit of a span for each of its cuts; infinite where it cannot matter."""
+        faults = self._faults.take(slice(start, stop))
         cuts = self.cuts_within(start, stop) - start
-        starts = np.append(np.zeros_like(cuts), cuts)
-        stops = np.append(cuts, np.full_like(cuts, stop - start))
-        scan = Scan(self._faults.take(slice(start, stop)), FINE_GRID)
-        return scan.best_of_spans(starts, stops)[1].reshape(2, -1).sum(0)
+        count, sides = len(faults), np.full((2, len(cuts)), np.inf)
+        is_near, reaches = _worth_reading(faults, cuts)
+        for side, end, reach in zip(sides, (0, count), reaches, strict=True):
+            # Bases of about the same reach are read together.
+            classes = np.ceil(np.log2(reach.clip(1)))
+            for bases in (classes == each for each in np.unique(classes[reach > 0])):
+                near = is_near & (np.abs(cuts - end) <= reach[bases].max())
+                spans = np.minimum(cuts[near], end), np.maximum(cuts[near], end)
+                totals = Scan(faults, FINE_GRID.take(bases)).best_of_spans(*spans)[1]
+                side[near] = np.minimum(side[near], totals)
+        return sides.sum(axis=0)
+
+
+def _limit_of_interval(least: float, weights: Floats) -> float:
+    # Misfits are about exponential, so their log likelihood is the total over their mean.
+    scatter = max(least / weights.sum(), 1.0) * np.average(weights, weights=weights)
+    return least + _LIKELIHOOD_DROP * scatter
+
+
+def _worth_reading(faults: Faults, cuts: Indices) -> tuple[Mask, Indices]:
+    """The cuts that could be in the interval; and the longest side that each base could fit best.
+
+    Rough totals are taken at evenly spaced marks. No misfit is negative, so the total of a side
+    that ends between two marks lies between theirs.
+    """
+    count = len(faults)
+    every = 4 * max(1, round(math.sqrt(count) / 16))
+    marks = np.append(np.arange(0, count, every), count)
+    gaps = cuts // every
+    forward = rough_errors(faults, FINE_GRID)[marks]
+    backward = rough_errors(faults.take(slice(None, None, -1)), FINE_GRID)[count - marks]
+    totals = rough_sides(faults, FINE_GRID, every)
+    margins = _STANDARD_ERRORS * np.array([forward, backward])
+    # By side and gap: the least that each base can cost, and the most that the best one can.
+    low, high = totals - margins[..., None], totals.min(axis=2) + margins
+    low, high = np.array([low[0, :-1], low[1, 1:]]), np.array([high[0, 1:], high[1, :-1]])
+    limit = _limit_of_interval(high.sum(axis=0)[gaps].min(), faults.weights)
+    is_near = (low.min(axis=2).sum(axis=0) <= limit)[gaps]
+    longest = np.zeros(high.shape, np.intp)
+    for side, lengths in zip(longest, (cuts, count - cuts), strict=True):
+        np.maximum.at(side, gaps[is_near], lengths[is_near])
+    return is_near, ((low <= high[..., None]) * longest[..., None]).max(axis=1)

@@ -35,7 +35,7 @@ def found_boundaries(
 
     tests = UniformityTests(faults, alternatives, settings, executor)
     edges = [0, len(faults)]
-    while tests.p_value(_segments(edges), _SPLIT_HEAD_START) <= tests.significance:
+    while tests.rejects(_segments(edges), _SPLIT_HEAD_START):
         if (more := search.rough_edges(len(edges) - 1)) is None:
             break
         # Far from the true cut, the events on its wrong side would pass as one more segment.
@@ -43,8 +43,9 @@ def found_boundaries(
 
     while True:
         edges = search.refined(edges)
-        p_values = _p_values(tests, edges)
-        if all(p <= tests.significance for p in p_values):
+        # One failure is enough, and short pairs are both the quickest and the likeliest to fail.
+        pairs = sorted(pairwise(_segments(edges)), key=lambda pair: len(pair[0]) + len(pair[1]))
+        if all(tests.pair_p_value(*pair, split_only=True) <= tests.significance for pair in pairs):
             break
         edges = search.rough_edges(len(edges) - 3) or [0, len(faults)]
 
@@ -52,7 +53,7 @@ def found_boundaries(
         search.interval(*triple) for triple in zip(edges, edges[1:], edges[2:], strict=False)
     ]
     return line.boundary_table(
-        [line.position(cut) for cut in edges[1:-1]], intervals, p_value=p_values
+        [line.position(cut) for cut in edges[1:-1]], intervals, p_value=_p_values(tests, edges)
     )
 
 

@@ -90,6 +90,9 @@ class Grid:
         bases = quaternions.multiply(bases[:, None], offsets).reshape(-1, 4)
         return replace(self, bases=bases, step=self.step / factor)
 
+    def take(self, bases: Indices | Mask | slice) -> "Grid":
+        return replace(self, bases=self.bases[bases])
+
     @property
     def row_length(self) -> int:
         """Models for each base."""

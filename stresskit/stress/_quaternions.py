@@ -7,6 +7,9 @@ import numpy as np
 
 from .._types import ArrayLike, Floats
 
+_PARTS = np.array([[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]])
+_SIGNS = np.array([[1.0, 1, 1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1]])
+
 
 def multiply(first: Floats, second: Floats) -> Floats:
     a, b, c, d = (first[..., part] for part in range(4))
@@ -22,7 +25,7 @@ def multiply(first: Floats, second: Floats) -> Floats:
 
 def left_matrix(rotation: Floats) -> Floats:
     """``others @ left_matrix(q)`` is ``multiply(q, others)``, and much quicker for many others."""
-    return multiply(rotation[..., None, :], np.eye(4))
+    return rotation.take(_PARTS, axis=-1) * _SIGNS
 
 
 def inverse(rotation: Floats) -> Floats:

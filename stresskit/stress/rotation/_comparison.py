@@ -5,7 +5,7 @@ import numpy as np
 from ..._executor import Executor
 from .._faults import Faults
 from ._confidence import ConfidenceRegion
-from ._permutation import Alternatives, cost_matrix, p_value, shuffled_gains
+from ._permutation import Alternatives, Shuffles, cost_matrix, p_value
 from ._unequal_noise import unequal_noise_gains
 
 
@@ -22,7 +22,7 @@ def two_sample_p_value(
     split = Alternatives([np.arange(len(pooled))], [np.array([len(first)])])
     is_first = np.arange(len(pooled)) < len(first)
     tests = [
-        shuffled_gains(cost_matrix(pooled), split, permutations, [seed], executor),
+        Shuffles(cost_matrix(pooled), split, [seed]).gains(permutations, executor),
         unequal_noise_gains(pooled, is_first, split, permutations, [seed], executor),
     ]
     return max(p_value(gains[:, 0]) for gains in tests if gains is not None)

@@ -137,7 +137,7 @@ def confidence_region(
         sigma1=cells.axes(taken["sigma1"]),
         sigma2=cells.axes(taken["sigma2"]),
         sigma3=cells.axes(taken["sigma3"]),
-        R=_ratio_range(search.ratio_profile, best.R, mean_misfit, limit),
+        R=_ratio_range(search, best.R, mean_misfit, limit),
         share={name: min(float(cells.shares[taken[name]].sum()), 1.0) for name in AXIS_NAMES},
         radius=dict(zip(AXIS_NAMES, np.maximum(farthest, cells.step / 2).tolist(), strict=True)),
         regimes=tuple(REGIMES[k] for k in np.unique(np.abs(axes[:, :, 2]).argmax(axis=1))),
@@ -151,20 +151,38 @@ def confidence_region(
 def _axes_inside(search: Search, best: StressTensor, limit: float) -> tuple[Floats, int]:
     """The orientations in the region, with the best one; and the number of grid models there."""
     grid = search.scan.grid
-    inside = np.flatnonzero(search.mean_misfits <= limit)
+    inside, _ = search.survey.below(limit)
     one_each = inside[np.diff(inside // len(grid.ratios), prepend=-1) > 0]
     axes = quaternions.to_axes(grid.models(one_each)[0])
     return np.concatenate([axes, best.axes[None]]), len(inside)
 
 
+def _ends_of_profile(search: Search, best: float, limit: float) -> pd.Series:
+    """The least F at the grid's values of R on either side of each end of the region."""
+    ratios = np.array(search.scan.grid.ratios)
+    models, _ = search.survey.below(limit)
+    inside = np.append(ratios[models % len(ratios)], best)
+    low, high, known = inside.min(), inside.max(), dict[int, float]()
+    while True:
+        # Polishing can bring in an R that the grid left out, and then the end moves on.
+        first, last = np.searchsorted(ratios, low), np.searchsorted(ratios, high, side="right")
+        wanted = {first - 1, first, last - 1, last} & set(range(len(ratios)))
+        if not (numbers := sorted(wanted - known.keys())):
+            return pd.Series(known.values(), ratios[list(known)])
+        known |= zip(numbers, search.least_at_ratios(numbers), strict=True)
+        inside = np.array([low, high, *(ratios[k] for k, mean in known.items() if mean <= limit)])
+        low, high = inside.min(), inside.max()
+
+
 def _ratio_range(
-    profile: pd.Series, best: float, mean_misfit: float, limit: float
+    search: Search, best: float, mean_misfit: float, limit: float
 ) -> tuple[float, float]:
+    profile, tried = _ends_of_profile(search, best, limit), search.scan.grid.ratios
     ratios = np.append(profile.index, best)
     # Near its minimum F is about quadratic in R, so the root of its excess is about linear.
     excess = np.sqrt(np.maximum(np.append(profile, mean_misfit) - mean_misfit, 0))
     order = np.argsort(ratios)
-    dense = np.union1d(np.linspace(ratios.min(), ratios.max(), 1001), ratios)
+    dense = np.union1d(np.linspace(min(tried), max(tried), 1001), ratios)
     inside = dense[np.interp(dense, ratios[order], excess[order]) ** 2 <= limit - mean_misfit]
     return float(np.min(inside, initial=best)), float(np.max(inside, initial=best))
 

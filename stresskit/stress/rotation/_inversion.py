@@ -322,8 +322,9 @@ def readable_table(table: pd.DataFrame) -> pd.DataFrame:
 
 def _event_table(catalog: pd.DataFrame, faults: Faults, both: Floats) -> pd.DataFrame:
     rows = np.flatnonzero(has_mechanism(catalog))
+    is_whole = len(rows) == len(catalog)
     is_auxiliary = faults.is_auxiliary[rows, both[rows].argmin(axis=1)]
-    given = catalog_planes(catalog.iloc[rows])
+    given = catalog_planes(catalog if is_whole else catalog.iloc[rows])
     strike, dip, rake = np.where(is_auxiliary, auxiliary_plane(*given), given)
     found = {
         "misfit": both[rows].min(axis=1),
@@ -332,5 +333,7 @@ def _event_table(catalog: pd.DataFrame, faults: Faults, both: Floats) -> pd.Data
         "fault_dip": dip,
         "fault_rake": rake,
     }
+    if is_whole:
+        return catalog.assign(**found)
     table = pd.DataFrame(found, rows).reindex(range(len(catalog)))
     return catalog.assign(**{name: column.array for name, column in table.items()})

@@ -1,34 +1,40 @@
 """Permutation tests of whether one tensor serves a set of events as well as two do.
 
 If the stress is uniform, mechanisms can be dealt out to positions at random. A shuffle only
-reorders the rows of one matrix of misfits, so the whole search is run again on each.
+reorders the rows of one matrix of misfits, so the search is run again on each.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._checks import check_level, check_repeats
-from ..._compile import kernel
 from ..._executor import Executor, run_tasks
-from ..._threads import blocks
+from ..._threads import blocks, thread_map
 from ..._types import Floats, Indices
 from .._faults import Faults
 from .._grid import Grid
+from ._contenders import rank_models
+from ._gains import (
+    LARGEST_COST,
+    Bytes,
+    column_totals,
+    row_totals,
+    split_gains,
+    stretch_gains,
+    tile_costs,
+)
 from ._scan import Scan
-
-Bytes = NDArray[np.uint8]
+from ._survey import Survey
+from ._table import COST_PER_DEGREE, misfit_table, table_costs
 
 _RATIOS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _EVERYWHERE, CLOSER_GRID = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
 _BEST_FITTING = 1200
-_COST_PER_DEGREE = 127 / 55  # the largest misfit, 55°, leaves room for long sums in 16 bits
+_COST_PER_DEGREE = LARGEST_COST / 55  # the largest misfit is under 55°
 _HEAVIEST = 5  # times the median weight
-_TASK_SIZE = 25
-_STRIP = 1024
+TASK_SIZE = 25
 
 
 def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
@@ -41,18 +47,25 @@ def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
     # Capped, or a few heavy events would leave the others' costs to round to nothing.
     weights = np.minimum(faults.weights, _HEAVIEST * np.median(faults.weights))
     factors = (weights / weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
-    closer = Scan(faults, CLOSER_GRID)
-    best = np.sort(np.argsort(closer.mean_misfits(), kind="stable")[:_BEST_FITTING])
+    best = np.sort(Survey(Scan(faults, CLOSER_GRID)).best(_BEST_FITTING))
     if stand_ins is not None:
         frames = np.concatenate([faults.frames, stand_ins])
         originals = np.arange(len(frames)) % len(faults)
         faults, factors = replace(faults.take(originals), frames=frames), factors[originals]
     matrix = np.empty((len(faults), len(_EVERYWHERE) + len(best)), np.uint8)
-    for events in blocks(len(faults), 512):
-        some = faults.take(events)
-        coarse = Scan(some, _EVERYWHERE).columns(np.arange(len(_EVERYWHERE)))
-        degrees = np.concatenate([coarse, Scan(some, CLOSER_GRID).columns(best)], axis=1)
-        matrix[events] = degrees * factors[events] + np.float32(0.5)
+    bases, packed = np.unique(best // CLOSER_GRID.row_length, return_inverse=True)
+    columns = packed * CLOSER_GRID.row_length + best % CLOSER_GRID.row_length
+    closer = CLOSER_GRID.take(bases)
+
+    def fill(events: slice) -> None:
+        frames = faults.frames[events]
+        parts = table_costs(_EVERYWHERE, frames), table_costs(closer, frames).take(columns, axis=1)
+        costs = np.concatenate(parts, axis=1, dtype=np.float32)
+        costs *= factors[events] / np.float32(COST_PER_DEGREE)
+        np.add(costs, np.float32(0.5), out=matrix[events], casting="unsafe")
+
+    misfit_table(_EVERYWHERE.twists, _RATIOS)  # once, before the threads need it
+    thread_map(fill, blocks(len(faults), 16))
     return matrix
 
 
@@ -71,41 +84,63 @@ class Alternatives:
     shortest_stretch: int = 0
     tilings: Sequence[list[Indices]] = ()
 
-
-def column_totals(costs: Bytes) -> np.ndarray:
-    """In 16 bits where that is enough, which doubles the speed of the kernels."""
-    totals = costs.sum(axis=0, dtype=np.int32)
-    return totals.astype(np.int16) if totals.max() < 2**15 else totals
+    @property
+    def has_cuts(self) -> bool:
+        return any(len(cuts) for cuts in self.cuts)
 
 
-def split_gains(costs: Bytes, totals: np.ndarray, order: Indices, cuts: Indices) -> Floats:
-    """The cost saved by splitting at each cut."""
-    sides = np.full((2, len(cuts)), np.iinfo(totals.dtype).max, totals.dtype)
-    _least_sides(costs, totals, order, cuts, sides)
-    return float(totals.min()) - sides.sum(axis=0, dtype=float)
-
-
-def stretch_gains(costs: Bytes, totals: np.ndarray, order: Indices, shortest: int) -> np.ndarray:
-    """For each model, the most that it saves on a run of events, against the best single model."""
-    gains = np.zeros_like(totals)
-    _best_stretches(costs, costs[:, totals.argmin()].astype(totals.dtype), order, shortest, gains)
-    return gains
-
-
-def shuffled_gains(
-    costs: Bytes,
-    alternatives: Alternatives,
-    permutations: int,
-    seed: list[int],
-    executor: Executor | None,
-) -> Floats:
+class Shuffles:
     """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle.
 
     If `costs` has rows for stand-ins, a draw replaces each event with one of its own instead.
+    The columns of `costs` are reordered.
     """
-    work = partial(_gains_of_shuffles, costs, alternatives, seed)
-    tasks = blocks(permutations + 1, _TASK_SIZE)
-    return np.concatenate(run_tasks(work, tasks, executor, "Permutation test"))
+
+    def __init__(self, costs: Bytes, alternatives: Alternatives, seed: list[int]) -> None:
+        self._alternatives, self._seed = alternatives, seed
+        self._count = count = len(alternatives.orders[0])
+        tiles = [tile for tiling in alternatives.tilings for tile in tiling]
+        self._members = np.concatenate([np.empty(0, np.intp), *tiles])
+        self._ends = np.cumsum([len(tile) for tile in tiles], dtype=np.intp)
+        self._costs, self._widths = costs, np.full(count + 1, costs.shape[1])
+        self._totals = column_totals(costs[:count])
+        self._observed = self._gains(np.arange(count), self._totals)
+
+        self._widths = rank_models(costs, alternatives.orders)
+        if not (tiles or alternatives.shortest_stretch):
+            cuts = np.concatenate(alternatives.cuts)
+            needed = self._widths[np.minimum(cuts, count - cuts).min()]
+            self._costs = np.ascontiguousarray(costs[:, :needed])
+        self._totals = row_totals(self._costs, np.arange(count), self._widths[-1])
+
+    def gains(self, permutations: int, executor: Executor | None, done: int = 0) -> Floats:
+        """The rows for so many shuffles, less the first `done`: a multiple of `TASK_SIZE`."""
+        tasks = list(blocks(permutations + 1, TASK_SIZE))[done // TASK_SIZE :]
+        return np.concatenate(run_tasks(self._task, tasks, executor, "Permutation test"))
+
+    def _task(self, task: slice) -> Floats:
+        random, count = np.random.default_rng([*self._seed, task.start]), self._count
+        rows, copies = [self._observed] * (task.start == 0), len(self._costs) // count
+        while len(rows) < task.stop - task.start:
+            if copies > 1:
+                dealt = np.arange(count) + count * random.integers(1, copies, size=count)
+                rows.append(self._gains(dealt, row_totals(self._costs, dealt, self._widths[-1])))
+            else:
+                rows.append(self._gains(random.permutation(count), self._totals))
+        return np.array(rows)
+
+    def _gains(self, dealt: Indices, totals: np.ndarray) -> Floats:
+        costs, ways, row = self._costs, self._alternatives, np.zeros(3)
+        for order, cuts in zip(ways.orders, ways.cuts, strict=True):
+            gains = split_gains(costs, totals, dealt[order], cuts, self._widths)
+            row[0] = gains.max(initial=row[0])
+            if ways.shortest_stretch:
+                gains = stretch_gains(costs, totals, dealt[order], ways.shortest_stretch)
+                row[1] = max(row[1], gains.max())
+        if ways.tilings:
+            row[2] = len(ways.tilings) * float(totals.min())
+            row[2] -= tile_costs(costs, dealt[self._members], self._ends)
+        return row
 
 
 def p_value(statistics: Floats) -> float:
@@ -135,103 +170,3 @@ def check_test(level: float, permutations: int) -> tuple[float, int]:
 def standardized(gains: Floats) -> Floats:
     """Each column in its own standard deviations, so that unlike statistics can compete."""
     return (gains - gains.mean(axis=0)) / np.maximum(gains.std(axis=0), 1e-9)
-
-
-def _gains_of_shuffles(
-    costs: Bytes, alternatives: Alternatives, seed: list[int], task: slice
-) -> Floats:
-    random = np.random.default_rng([*seed, task.start])
-    gains = np.zeros((task.stop - task.start, 3))
-    tiles = [tile for tiling in alternatives.tilings for tile in tiling]
-    members = np.concatenate([np.empty(0, np.intp), *tiles])
-    ends = np.cumsum([len(tile) for tile in tiles], dtype=np.intp)
-    count = len(alternatives.orders[0])
-    dealt, totals = np.arange(count), column_totals(costs[:count])
-    for number, row in enumerate(gains, task.start):
-        if number and len(costs) > count:
-            dealt = np.arange(count) + count * random.integers(1, len(costs) // count, size=count)
-            totals = column_totals(costs[dealt])
-        elif number:
-            dealt = random.permutation(count)
-        for order, cuts in zip(alternatives.orders, alternatives.cuts, strict=True):
-            row[0] = split_gains(costs, totals, dealt[order], cuts).max(initial=row[0])
-            if alternatives.shortest_stretch:
-                found = stretch_gains(costs, totals, dealt[order], alternatives.shortest_stretch)
-                row[1] = max(row[1], found.max())
-        row[2] = len(alternatives.tilings) * float(totals.min())
-        row[2] -= _least_tiles(costs, dealt[members], ends)
-    return gains
-
-
-@kernel()
-def _least_tiles(costs: Bytes, members: Indices, ends: Indices) -> int:
-    """The sum of each tile's least cost."""
-    sums, total, start = np.empty(costs.shape[1], np.int32), 0, 0
-    for end in ends:
-        sums.fill(0)
-        for place in range(start, end):
-            event = np.uintp(members[place])
-            for model in range(len(sums)):
-                sums[model] += costs[event, model]
-        least = sums[0]
-        for model in range(len(sums)):
-            least = min(least, sums[model])
-        total, start = total + least, end
-    return total
-
-
-@kernel()
-def _least_sides(
-    costs: Bytes, totals: np.ndarray, order: Indices, cuts: Indices, sides: np.ndarray
-) -> None:
-    narrow = totals.dtype.type  # numba would widen every sum to 64 bits
-    sums = np.empty(_STRIP, totals.dtype)
-    for left in range(0, len(totals), _STRIP):
-        width, whole = min(_STRIP, len(totals) - left), totals[left:]
-        sums.fill(0)
-        done = 0
-        for cut in range(len(cuts)):
-            for place in range(done, cuts[cut]):
-                row = costs[order[place], left:]
-                for k in range(width):
-                    sums[k] += row[k]
-            done = cuts[cut]
-            before, after = sides[0, cut], sides[1, cut]
-            for k in range(width):
-                before = min(before, sums[k])
-                after = min(after, narrow(whole[k] - sums[k]))
-            sides[0, cut], sides[1, cut] = before, after
-
-
-@kernel()
-def _best_stretches(
-    costs: Bytes, single: np.ndarray, order: Indices, shortest: int, gains: np.ndarray
-) -> None:
-    """Kadane's maximum subarray, with a least length, for every model at once."""
-    narrow = gains.dtype.type
-    # The last `shortest` savings, the best run that ends here, and the best of all. One array with
-    # constant offsets, so that LLVM can see that they do not overlap.
-    work, window, run, best = np.empty(3 * _STRIP, gains.dtype), 0, _STRIP, 2 * _STRIP
-    for left in range(0, len(gains), _STRIP):
-        width, first = min(_STRIP, len(gains) - left), np.uintp(left)
-        work.fill(0)
-        for place in range(shortest):
-            event = np.uintp(order[place])
-            base = single[event]
-            for k in range(width):
-                work[window + k] += base - costs[event, first + np.uintp(k)]
-        for k in range(width):
-            work[run + k] = work[best + k] = work[window + k]
-        for place in range(shortest, len(order)):
-            new, old = np.uintp(order[place]), np.uintp(order[place - shortest])
-            base, old_base = single[new], single[old]
-            for k in range(width):
-                model = first + np.uintp(k)
-                saved = narrow(base - narrow(costs[new, model]))
-                dropped = narrow(old_base - narrow(costs[old, model]))
-                last = narrow(work[window + k] + narrow(saved - dropped))
-                longest = max(narrow(work[run + k] + saved), last)
-                work[window + k], work[run + k] = last, longest
-                work[best + k] = max(work[best + k], longest)
-        for k in range(width):
-            gains[left + k] = work[best + k]

@@ -111,9 +111,11 @@ def _linearize(
     scan: Scan, orientations: Floats, ratios: Floats, members: Indices, shares: Floats
 ) -> Singles:
     to_principal = quaternions.left_matrix(quaternions.inverse(orientations))
-    frames = scan.faults.frames[members].reshape(len(members), -1, 4) @ to_principal
-    used = shares > 0
-    frames = frames.reshape(*members.shape, 2, 4)[used]
+    frames = scan.faults.frames.take(members, axis=0).reshape(len(members), -1, 4) @ to_principal
+    frames = frames.reshape(*members.shape, 2, 4)
+    if (used := shares > 0).all():
+        return linearized_misfits(frames, ratios[:, None, None], scan.method)
+    frames = frames[used]
     linear = np.zeros((*members.shape, 2, 5), np.float32)
     linear[used] = linearized_misfits(frames, ratios[np.nonzero(used)[0], None], scan.method)
     return linear

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from ..._compile import kernel
 from ..._threads import blocks, thread_map
-from ..._types import Indices, Result, Singles
+from ..._types import Floats, Indices, Result, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
 from .._grid import Grid
 from .._tensor import RATIO_LIMITS
 from ._closed_form import best_plane_cosines
-from ._table import COST_PER_DEGREE, Costs, misfit_table, read_table
+from ._table import COST_PER_DEGREE, Costs, misfit_table, table_costs
 
 _LARGEST_COST = 64 * COST_PER_DEGREE  # of the exact misfit, with room to spare
-_BLOCK_ENTRIES = 500_000  # stays in a core's cache
+_BLOCK_ENTRIES, _BLOCK_EVENTS = 250_000, 256  # a block stays in a core's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,40 +33,51 @@ class Scan:
         self, work: Callable[[slice, Costs], Result], label: str | None = None
     ) -> list[Result]:
         """Call ``work(models, costs[event, model])`` for each block of models, on all cores."""
-        grid, length = self.grid, self.grid.row_length
-        table = misfit_table(grid.twists, grid.ratios) if self.method == "exact" else None
+        length = self.grid.row_length
 
         def run(bases: slice) -> Result:
-            costs = np.empty((len(self.faults), bases.stop - bases.start, length), np.uint16)
-            if table is None:
-                self._solve(grid.bases[bases], costs)
-            else:
-                frames, rows = self.faults.frames.reshape(-1, 4), costs.reshape(-1, length)
-                read_table(table, grid.twists, grid.bases[bases], frames, rows)
             models = slice(bases.start * length, bases.stop * length)
-            return work(models, costs.reshape(len(costs), -1))
+            return work(models, self._costs(slice(None), bases))
 
-        size = max(1, _BLOCK_ENTRIES // (len(self.faults) * length))
-        return thread_map(run, blocks(len(grid.bases), size), label)
+        return self._map_bases(run, max(1, _BLOCK_ENTRIES // (len(self.faults) * length)), label)
 
-    def _solve(self, bases: np.ndarray, costs: Costs) -> None:
+    def _map_bases(
+        self, work: Callable[[slice], Result], size: int, label: str | None
+    ) -> list[Result]:
+        if self.method == "exact":
+            misfit_table(self.grid.twists, self.grid.ratios)  # once, before the threads need it
+        return thread_map(work, blocks(len(self.grid.bases), size), label)
+
+    def _costs(self, events: slice, bases: slice) -> Costs:
+        if self.method == "exact":
+            return table_costs(self.grid.take(bases), self.faults.frames[events])
+        return self._solve(self.faults.frames[events], self.grid.bases[bases])
+
+    def _solve(self, frames: Floats, bases: Floats) -> Costs:
+        costs = np.empty((len(frames), len(bases) * self.grid.row_length), np.uint16)
         stresses = quaternions.multiply(bases[:, None], self.grid.twist_turns).reshape(-1, 4)
         to_principal = quaternions.left_matrix(quaternions.inverse(stresses))
         ratios = np.clip(self.grid.ratios, *RATIO_LIMITS)
         by_ratio = costs.reshape(len(costs), len(stresses), len(ratios))
         for events in blocks(len(costs), 2048):
-            frames = self.faults.frames[events, None] @ to_principal
             cosines = np.empty(by_ratio[events].shape, np.float32)
-            best_plane_cosines(frames, ratios, self.method == "slip", cosines)
+            turned = frames[events, None] @ to_principal
+            best_plane_cosines(turned, ratios, self.method == "slip", cosines)
             by_ratio[events] = np.arccos(cosines) * np.float32(COST_PER_DEGREE * 180 / np.pi)
+        return costs
 
     def mean_misfits(self) -> Singles:
         """F of every model."""
         weights = self.faults.weights / self.faults.weights.sum() / COST_PER_DEGREE
         singles, means = weights.astype(np.float32), np.zeros(len(self.grid), np.float32)
-        self.map_blocks(
-            lambda models, costs: _add_rows(costs, singles, means[models]), "Searching the grid"
-        )
+        size = max(1, _BLOCK_ENTRIES // (min(len(singles), _BLOCK_EVENTS) * self.grid.row_length))
+
+        def add(bases: slice) -> None:
+            sums = means.reshape(len(self.grid.bases), -1)[bases].ravel()
+            for events in blocks(len(singles), _BLOCK_EVENTS):
+                _add_rows(self._costs(events, bases), singles[events], sums)
+
+        self._map_bases(add, size, "Searching the grid")
         return means
 
     def columns(self, models: Indices) -> Singles:
@@ -81,7 +92,7 @@ class Scan:
             chosen = costs.take(wanted[here] - block.start, axis=1)
             np.multiply(chosen, np.float32(1 / COST_PER_DEGREE), out=result[:, here])
 
-        replace(self, grid=replace(self.grid, bases=self.grid.bases[bases])).map_blocks(gather)
+        replace(self, grid=self.grid.take(bases)).map_blocks(gather)
         return result
 
     def best_of_spans(self, starts: Indices, stops: Indices) -> tuple[Indices, np.ndarray]:
@@ -97,7 +108,8 @@ class Scan:
                 f"The weights are too unequal: the largest is {self.faults.weights.max():.3g} and "
                 f"the median {typical:.3g}. Limit them, with catalog['weight'].clip(upper=...)"
             )
-        weights = (self.faults.weights * scale).astype(np.float32)
+        used = replace(self, faults=self.faults.take(slice(edges[0], edges[-1])))
+        weights, edges = (used.faults.weights * scale).astype(np.float32), edges - edges[0]
         # Total and model are packed into one number, so that a tie goes to the first model.
         best = np.full(len(starts), np.iinfo(np.int64).max)
         lock = threading.Lock()
@@ -108,7 +120,7 @@ class Scan:
             with lock:
                 np.minimum(best, found, out=best)
 
-        self.map_blocks(improve, "Searching the grid")
+        used.map_blocks(improve, "Searching the grid")
         return best & 0xFFFFFFFF, (best >> 32) / (scale * COST_PER_DEGREE)
 
 

@@ -1,5 +1,6 @@
 """A grid search and what follows from its values: the best model, and the least F at each R."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import check_choice, check_number
-from ..._types import Floats, Indices, Singles
+from ..._types import Floats, Singles
 from ...mechanisms.internal import finite_array
 from .. import _quaternions as quaternions
 from .._faults import FEWEST_EVENTS, Faults
@@ -17,15 +18,18 @@ from .._tensor import StressTensor, checked_axis, tensor_from_axes
 from ._misfit import METHODS
 from ._polish import polish
 from ._scan import Scan
+from ._survey import Survey
 from ._table import WIDEST_TWIST_STEP
 
 DEFAULT_STEP = 5.0
 ALL_RATIOS = tuple(tenth / 10 for tenth in range(11))
 
 _MOST_MODELS = 100_000_000  # steps of 1° give 41 million
-_CANDIDATES = 1500
-# F has wide basins with small dimples in them: (starts, least degrees between them) for each.
-_SPREAD = ((6, 0.0), (8, 8.0), (6, 20.0))
+# F has wide basins with small dimples in them. Starts are chosen among the best models of the grid,
+# in groups of (starts, least degrees between them).
+_CANDIDATES, _SPREAD, _TOLERANCE = 1500, ((6, 0.0), (8, 8.0), (6, 20.0)), 0.002
+# Very many events smooth the dimples away, so fewer starts, polished further, do as well.
+_SMOOTHING_EVENTS, _WHEN_SMOOTH = 2000, (50, ((2, 0.0), *_SPREAD[1:]), 0.0005)
 _HOPELESS = 1.0  # polishing never gained this many degrees of F for each 5° of grid step
 
 
@@ -83,23 +87,28 @@ class Search:
         """F of every model of the grid."""
         return self.scan.mean_misfits()
 
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.scan)
+
     def finer_near(self, sigma1: Floats) -> "Search":
         return replace(self, scan=replace(self.scan, grid=self.scan.grid.finer_near(sigma1, 3)))
 
     def best_stress(self) -> StressTensor:
+        is_smooth = self.polished and self.scan.faults.effective_count >= _SMOOTHING_EVENTS
+        most, spread, tolerance = _WHEN_SMOOTH if is_smooth else (_CANDIDATES, _SPREAD, _TOLERANCE)
+        starts = self._starts(most, spread if self.polished else spread[:1])
         # With no steps, this still ranks the starts by the solver rather than by the table.
-        starts = self.scan.grid.models(self._starts())
-        found = polish(self.scan, *starts, steps=30 if self.polished else 0)
+        found = polish(self.scan, *starts, tolerance=tolerance, steps=30 if self.polished else 0)
         best = found.mean_misfits.argmin()
         return tensor_from_axes(quaternions.to_axes(found.orientations[best]), found.ratios[best])
 
-    def _starts(self) -> Indices:
-        grid, means = self.scan.grid, self.mean_misfits
-        hopeful = np.flatnonzero(means <= means.min() + _HOPELESS * grid.step / DEFAULT_STEP)
-        ranked = hopeful[np.argsort(means[hopeful], kind="stable")[:_CANDIDATES]]
+    def _starts(self, most: int, spread: Iterable[tuple[int, float]]) -> tuple[Floats, Floats]:
+        grid = self.scan.grid
+        ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
-        nearest, chosen = np.full(len(ranked), np.inf), []
-        for count, spacing in _SPREAD if self.polished else _SPREAD[:1]:
+        nearest, chosen, columns = np.full(len(ranked), np.inf), [], orientations.T.copy()
+        for count, spacing in spread:
             for _ in range(count):
                 if not (far := nearest > spacing).any():
                     break
@@ -107,19 +116,21 @@ class Search:
                 chosen.append(pick)
                 # A half turn about any principal axis is the same tensor, hence the largest part.
                 turn = quaternions.left_matrix(quaternions.inverse(orientations[pick]))
-                cosine = np.abs(turn.T @ orientations.T).max(axis=0).clip(0, 1)
-                apart = np.hypot(np.degrees(2 * np.arccos(cosine)), 40 * (ratios - ratios[pick]))
+                angle = np.arccos(np.minimum(np.abs(turn.T @ columns).max(axis=0), 1))
+                apart = np.sqrt(np.degrees(2 * angle) ** 2 + (40 * (ratios - ratios[pick])) ** 2)
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0
-        return ranked[chosen]
+        return orientations[chosen], ratios[chosen]
 
     @cached_property
     def ratio_profile(self) -> pd.Series:
         """The least F at each R of the grid."""
         ratios = self.scan.grid.ratios
-        # Copied so that each R is contiguous, which makes the search several times quicker.
-        orientation = self.mean_misfits.reshape(-1, len(ratios)).T.copy().argmin(axis=1)
-        starts = self.scan.grid.models(orientation * len(ratios) + np.arange(len(ratios)))
+        means = self.least_at_ratios(range(len(ratios)))
+        return pd.Series(means, pd.Index(ratios, name="R"), name="mean_misfit")
+
+    def least_at_ratios(self, numbers: Iterable[int]) -> Floats:
+        """The least F at some of the grid's values of R."""
+        starts = self.scan.grid.models(np.array([self.survey.best_at(k) for k in numbers]))
         steps = 30 if self.polished else 0
-        found = polish(self.scan, *starts, keep_ratio=True, tolerance=0.01, steps=steps)
-        return pd.Series(found.mean_misfits, pd.Index(ratios, name="R"), name="mean_misfit")
+        return polish(self.scan, *starts, keep_ratio=True, tolerance=0.01, steps=steps).mean_misfits

@@ -18,16 +18,17 @@ from ..._compile import kernel, lane_function
 from ..._threads import thread_map
 from ..._types import Floats
 from .. import _quaternions as quaternions
+from .._grid import Grid
 from ._exact import BY_RATIO, BY_SIGMA1, MISFIT
 from ._misfit import linearized_misfits
 
 Bytes = NDArray[np.int8]
 Costs = NDArray[np.uint16]
-Places = NDArray[np.int16]
+Places = NDArray[np.int32]
 
 COST_PER_DEGREE = 256
-_NODE = 3.0  # degrees between nodes in tilt and spin
-_TILTS, _SPINS = round(90 / _NODE) + 1, round(360 / _NODE)
+NODE = 3.0  # degrees between nodes in tilt and spin
+TILTS, SPINS = round(90 / NODE) + 1, round(360 / NODE)
 # Fixed point, so that a row is summed in 16 bits, in units of 1/512°.
 _VALUE_SCALE, _SLOPE_SCALE, _OFFSET_SCALE = 4, 64, 8
 _VECTOR = 64  # rows are padded to a multiple of this, to spare the loops a scalar tail
@@ -38,24 +39,24 @@ WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
 def misfit_table(twists: int, ratios: tuple[float, ...]) -> Bytes:
     """Indexed by (tilt and spin, value or slope, twist and R)."""
     length = twists * len(ratios)
-    table = np.zeros((_TILTS, _SPINS, 4, -(-length // _VECTOR) * _VECTOR), np.int8)
+    table = np.zeros((TILTS, SPINS, 4, -(-length // _VECTOR) * _VECTOR), np.int8)
 
     def fill(tilt: int) -> None:
-        rows = _nodes(tilt * _NODE, twists, ratios)
+        rows = _nodes(tilt * NODE, twists, ratios)
         # Mirroring σ3 reverses spin and twist, which gives the other half.
         mirrored = np.roll(rows[-2:0:-1, :, ::-1], 1, axis=2)
         mirrored[:, [1, 3]] *= -1
-        table[tilt, ..., :length] = np.concatenate([rows, mirrored]).reshape(_SPINS, 4, length)
+        table[tilt, ..., :length] = np.concatenate([rows, mirrored]).reshape(SPINS, 4, length)
 
-    thread_map(fill, range(_TILTS), "Tabulating misfits")
-    return table.reshape(_TILTS * _SPINS, 4, -1)
+    thread_map(fill, range(TILTS), "Tabulating misfits")
+    return table.reshape(TILTS * SPINS, 4, -1)
 
 
 def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> Bytes:
     """Nodes for spins from 0° to 180°: (spin, value or slope, twist, R)."""
     twist = quaternions.about(0, -np.arange(twists) * 180 / twists)
     unspun = quaternions.multiply(twist, quaternions.about(2, tilt))
-    spin = quaternions.about(0, np.arange(_SPINS // 2 + 1) * _NODE)
+    spin = quaternions.about(0, np.arange(SPINS // 2 + 1) * NODE)
     frames = quaternions.multiply(unspun, spin[:, None])[:, :, None]
     solved = linearized_misfits(np.repeat(frames.astype(np.float32), len(ratios), axis=2), ratios)
     turn_axes = quaternions.to_axes(unspun)[:, [0, 2, 0]]
@@ -67,67 +68,86 @@ def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> Bytes:
     return np.moveaxis(np.round(fixed).clip(-128, 127).astype(np.int8), -1, 1)
 
 
+def table_costs(grid: Grid, frames: Floats) -> Costs:
+    """The misfit of the better of ``frames[event, plane]``, by event and model."""
+    table = misfit_table(grid.twists, grid.ratios)
+    costs = np.empty((len(frames), len(grid.bases), grid.row_length), np.uint16)
+    lines = np.empty((2, 2 * table.shape[2]), np.int16)
+    _read_rows(table, locate(grid, frames.reshape(-1, 4)), len(grid.ratios), lines, costs)
+    return costs.reshape(len(frames), -1)
+
+
+def locate(grid: Grid, frames: Floats) -> Places:
+    """The nodes and the offsets that `_locate` gives, by base and plane."""
+    places = np.empty((2, len(grid.bases), len(frames)), np.int32)
+    _locate(np.ascontiguousarray(grid.bases), np.ascontiguousarray(frames.T), grid.twists, *places)
+    return places
+
+
 @lane_function
 def _degrees_of(y: float, x: float) -> float:
     """atan2 in degrees, within 0.005°, at a fraction of the library's cost."""
-    t = min(abs(x), abs(y)) / (max(abs(x), abs(y)) + 1e-30)
+    across, up = abs(x), abs(y)
+    steep = up > across
+    t = (across if steep else up) / ((up if steep else across) + 1e-30)
     u = t * t
     angle = t * (57.2508 + u * (-18.4019 + u * (8.3803 - 2.2338 * u)))
-    angle = 90 - angle if abs(y) > abs(x) else angle
+    angle = 90 - angle if steep else angle
     return math.copysign(180 - angle if x < 0 else angle, y)
 
 
-@lane_function
-def _locate(
-    stress: Floats, base: int, frames: Floats, fault: int, twists: int, out: Places
-) -> None:
-    """The nearest row and twist of the table, and the offsets from there in twist, tilt, spin."""
-    a, b, c, d = stress[base, 0], stress[base, 1], stress[base, 2], stress[base, 3]
-    p, q, r, s = frames[fault, 0], frames[fault, 1], frames[fault, 2], frames[fault, 3]
-    w, x = a * p + b * q + c * r + d * s, a * q - b * p - c * s + d * r
-    y, z = a * r + b * s - c * p - d * q, a * s - b * r + c * q - d * p
-    if y * y + z * z > 0.5:  # reversing both normal and slip is the same fault
-        w, x, y, z = -z, y, -x, w
-    total, difference = _degrees_of(x, w), _degrees_of(-y, z)
-    tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / _NODE
-    twist, spin = -(total + difference) * (twists / 180), (total - difference) / _NODE
-    twist_node, tilt_node, spin_node = np.rint(twist), np.rint(tilt), np.rint(spin)
-    place = 2 * (fault // 2 * len(stress) + base) + fault % 2
-    out[place, 0] = tilt_node * _SPINS + spin_node - _SPINS * np.floor((spin_node + 0.5) / _SPINS)
-    out[place, 1] = twist_node - twists * np.floor((twist_node + 0.5) / twists)
-    out[place, 2] = np.rint((twist_node - twist) * (180 / twists * _OFFSET_SCALE))
-    out[place, 3] = np.rint((tilt - tilt_node) * (_NODE * _OFFSET_SCALE))
-    out[place, 4] = np.rint((spin - spin_node) * (_NODE * _OFFSET_SCALE))
+@kernel(fastmath=True)
+def _locate(bases: Floats, frames: Floats, twists: int, nodes: Places, offsets: Places) -> None:
+    """The nearest row and twist of the table, and the offsets from there in twist, tilt, spin.
+
+    Each group is packed into one number, since a loop with more outputs would not vectorise.
+    """
+    for base in range(len(bases)):
+        a, b, c, d = bases[base, 0], bases[base, 1], bases[base, 2], bases[base, 3]
+        for fault in range(frames.shape[1]):
+            p, q, r, s = frames[0, fault], frames[1, fault], frames[2, fault], frames[3, fault]
+            w, x = a * p + b * q + c * r + d * s, a * q - b * p - c * s + d * r
+            y, z = a * r + b * s - c * p - d * q, a * s - b * r + c * q - d * p
+            if y * y + z * z > 0.5:  # reversing both normal and slip is the same fault
+                w, x, y, z = -z, y, -x, w
+            total, difference = _degrees_of(x, w), _degrees_of(-y, z)
+            tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / NODE
+            twist, spin = -(total + difference) * (twists / 180), (total - difference) / NODE
+            twist_node, tilt_node, spin_node = np.rint(twist), np.rint(tilt), np.rint(spin)
+            row = tilt_node * SPINS + spin_node - SPINS * np.floor((spin_node + 0.5) / SPINS)
+            roll = twist_node - twists * np.floor((twist_node + 0.5) / twists)
+            nodes[base, fault] = row * 65536 + roll
+            offsets[base, fault] = (
+                np.rint((twist_node - twist) * (180 / twists * _OFFSET_SCALE)) * 65536
+                + (np.rint((tilt - tilt_node) * (NODE * _OFFSET_SCALE)) + 128) * 256
+                + (np.rint((spin - spin_node) * (NODE * _OFFSET_SCALE)) + 128)
+            )
 
 
 @kernel(fastmath=True)
-def read_table(table: Bytes, twists: int, bases: Floats, frames: Floats, out: Costs) -> None:
-    """Fill ``out[event and base, twist and R]`` with the misfit of the better plane."""
-    places = np.zeros((len(frames) * len(bases), 5), np.int16)
-    for fault in range(len(frames)):
-        for base in range(len(bases)):
-            _locate(bases, base, frames, fault, twists, places)
-
-    length, padded = np.uintp(out.shape[1]), np.uintp(table.shape[2])
-    per_twist = out.shape[1] // twists
-    # Each row is laid down twice over, so that any roll of it is one stretch of memory.
-    lines = np.empty((2, 2 * padded), np.int16)
-    for row in range(len(out)):
-        for plane in range(2):
-            place = 2 * row + plane
-            node = np.uintp(places[place, 0])
-            twist, tilt, spin = places[place, 2], places[place, 3], places[place, 4]
-            for k in range(padded):
-                value = np.int16(
-                    (table[node, 0, k] + 128) * 128
-                    + table[node, 1, k] * twist
-                    + table[node, 2, k] * tilt
-                    + table[node, 3, k] * spin
-                )
-                lines[plane, k] = max(value, np.int16(-value))
+def _read_rows(
+    table: Bytes, places: Places, per_twist: int, lines: NDArray[np.int16], out: Costs
+) -> None:
+    length, padded = np.uintp(out.shape[2]), np.uintp(table.shape[2])
+    for event in range(out.shape[0]):
+        for base in range(out.shape[1]):
+            # Each row is laid down twice over, so that any roll of it is one stretch of memory.
+            for plane in range(2):
+                node = np.uintp(places[0, base, 2 * event + plane] >> 16)
+                packed = places[1, base, 2 * event + plane]
+                twist, tilt, spin = packed >> 16, (packed >> 8 & 255) - 128, (packed & 255) - 128
+                for k in range(padded):
+                    value = np.int16(
+                        (table[node, 0, k] + 128) * 128
+                        + table[node, 1, k] * twist
+                        + table[node, 2, k] * tilt
+                        + table[node, 3, k] * spin
+                    )
+                    lines[plane, k] = abs(value)
+                for k in range(length):
+                    lines[plane, length + k] = lines[plane, k]
+            first = np.uintp((places[0, base, 2 * event] & 0xFFFF) * per_twist)
+            second = np.uintp((places[0, base, 2 * event + 1] & 0xFFFF) * per_twist)
             for k in range(length):
-                lines[plane, length + k] = lines[plane, k]
-        first = np.uintp(places[2 * row, 1] * per_twist)
-        second = np.uintp(places[2 * row + 1, 1] * per_twist)
-        for k in range(length):
-            out[row, k] = min(lines[0, first + k], lines[1, second + k]) >> 1
+                one, other = lines[0, first + k], lines[1, second + k]
+                out[event, base, k] = (one if one < other else other) >> 1

@@ -16,7 +16,7 @@ from .._faults import Faults
 from .._tensor import StressTensor
 from ._exact import BY_RATIO, BY_SIGMA1, MISFIT
 from ._misfit import linearized_misfits
-from ._permutation import CLOSER_GRID, Alternatives, cost_matrix, shuffled_gains
+from ._permutation import CLOSER_GRID, Alternatives, Shuffles, cost_matrix
 from ._scan import Scan
 from ._search import Search
 
@@ -36,7 +36,7 @@ def unequal_noise_gains(
     seed: list[int],
     executor: Executor | None,
 ) -> Floats | None:
-    """Like `shuffled_gains`, with new errors in place of shuffles; None if the noise is even."""
+    """Like `Shuffles.gains`, with new errors in place of shuffles; None if the noise is even."""
     apart = np.empty(len(faults))
     for rows in (np.flatnonzero(is_first), np.flatnonzero(~is_first)):
         side = faults.take(rows)
@@ -57,7 +57,7 @@ def unequal_noise_gains(
     fitting = quaternions.multiply(to_fit[:, None], faults.frames)
     stand_ins = _with_noise(fitting, stress, level, np.random.default_rng([*seed, 2**32]))
     costs = cost_matrix(faults, stand_ins)
-    return shuffled_gains(costs, alternatives, draws, seed, executor)
+    return Shuffles(costs, alternatives, seed).gains(draws, executor)
 
 
 def _best_stress(faults: Faults) -> StressTensor:

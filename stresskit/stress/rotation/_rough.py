@@ -1,0 +1,128 @@
+"""Rough sums of the exact misfit, which show where the table is worth reading.
+
+An event's misfit is taken from the nearest node, with no slopes and with both planes in one byte.
+That is an eighth of the bytes. Each event is then wrong by about a degree, but the errors of
+different mechanisms are independent, so a mean over many is close, and its error is known.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._compile import kernel
+from ..._threads import blocks, thread_map
+from ..._types import Floats, Singles
+from .. import _quaternions as quaternions
+from .._faults import Faults
+from .._grid import Grid
+from ._table import COST_PER_DEGREE, NODE, SPINS, TILTS, locate, table_costs
+
+_PER_DEGREE = 4
+_AT_ONCE = 4  # events that the kernel adds in one pass
+_BLOCK_PAIRS, _BLOCK_SUMS = 32_000, 100_000
+
+
+def rough_sums(faults: Faults, grid: Grid) -> Singles:
+    """The weighted sum of the misfits, by base and model."""
+    sums = np.empty((len(grid.bases), grid.row_length), np.float32)
+    _sums_between_marks(
+        faults, grid, len(faults), lambda bases, found: np.copyto(sums[bases], found[:, 0])
+    )
+    return sums
+
+
+def rough_sides(faults: Faults, grid: Grid, every: int) -> Singles:
+    """Each base's least sum before and after each mark: (side, mark, base).
+
+    The marks lie `every` events apart, a multiple of four, from the start to the end.
+    """
+    sides = np.zeros((2, 1 - (-len(faults) // every), len(grid.bases)), np.float32)
+    _sums_between_marks(
+        faults, grid, every, lambda bases, found: _least_sides(found, bases.start, sides)
+    )
+    return sides
+
+
+def rough_errors(faults: Faults, grid: Grid) -> Floats:
+    """The standard error of a rough sum over no event, over the first, the first two, and so on."""
+    each = math.sqrt(((180 / grid.twists) ** 2 + 2 * NODE**2) / 36)  # the way to the nearest node
+    # Events within a degree or so of each other err alike, so they count as one heavy event.
+    cells, weights = np.rint(faults.frames[:, 0] * 100) @ 201.0 ** np.arange(4), faults.weights
+    order = np.argsort(cells, kind="stable")
+    before, earlier = np.cumsum(weights[order]) - weights[order], np.empty(len(cells))
+    earlier[order] = before - before[np.searchsorted(cells[order], cells[order])]
+    return each * np.sqrt(np.append(0, np.cumsum(weights * (weights + 2 * earlier))))
+
+
+def _sums_between_marks(
+    faults: Faults, grid: Grid, every: int, use: Callable[[slice, Singles], None]
+) -> None:
+    """Call ``use(bases, sums[base, gap, model])`` for each block of bases, on all cores."""
+    table, marks = _nearest_node_table(grid.twists, grid.ratios), -(-len(faults) // every)
+    # To make up the kernel's last four, some events come again with no weight.
+    events = np.arange(-(-len(faults) // _AT_ONCE) * _AT_ONCE)
+    weights = np.zeros(len(events), np.float32)
+    weights[: len(faults)] = faults.weights / _PER_DEGREE
+    faults = faults.take(events % len(faults))
+    has_two = faults.is_auxiliary[:, 0] != faults.is_auxiliary[:, 1]
+    firsts, frames = has_two * np.int32(table.size // 2), np.asfortranarray(faults.frames[:, 0])
+
+    def run(bases: slice) -> None:
+        nodes = locate(grid.take(bases), frames)[0]
+        starts = (nodes >> 16) * table.shape[1] + (nodes & 0xFFFF) * len(grid.ratios)
+        starts += firsts
+        sums = np.zeros((len(nodes), marks, grid.row_length), np.float32)
+        _add_stretches(table.ravel(), starts.view(np.uint32), weights, every, sums)
+        use(bases, sums)
+
+    size = max(1, min(_BLOCK_PAIRS // len(events), _BLOCK_SUMS // (marks * grid.row_length)))
+    thread_map(run, blocks(len(grid.bases), size), "Surveying the grid")
+
+
+@lru_cache(maxsize=12)
+def _nearest_node_table(twists: int, ratios: tuple[float, ...]) -> NDArray[np.uint8]:
+    """The misfit at each node, of one plane and then of the better of two; each row twice over."""
+    tilt, spin = np.divmod(np.arange(TILTS * SPINS), SPINS)
+    plane = quaternions.multiply(
+        quaternions.about(2, tilt * NODE), quaternions.about(0, spin * NODE)
+    )
+    auxiliary = quaternions.multiply(plane, np.array([0, 1, 1, 0]) / math.sqrt(2))
+    frames = np.concatenate([np.stack([plane, other], axis=1) for other in (plane, auxiliary)])
+    costs = table_costs(Grid(np.eye(1, 4), twists, ratios, NODE), frames)
+    coarseness = COST_PER_DEGREE // _PER_DEGREE
+    return np.tile(((costs + coarseness // 2) // coarseness).astype(np.uint8), 2)
+
+
+@kernel(fastmath=True)
+def _add_stretches(
+    values: np.ndarray, starts: np.ndarray, weights: Singles, every: int, sums: Singles
+) -> None:
+    """Sum the stretch of `values` that each event starts, apart for each `every` events."""
+    for base in range(len(starts)):
+        for i in range(0, len(weights), _AT_ONCE):
+            a, b = starts[base, i], starts[base, i + 1]
+            c, d = starts[base, i + 2], starts[base, i + 3]
+            p, q, r, s = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
+            mark = np.uintp(i // every)
+            for k in range(np.uintp(sums.shape[2])):
+                pair = p * values[a + k] + q * values[b + k]
+                sums[base, mark, k] += pair + r * values[c + k] + s * values[d + k]
+
+
+@kernel(fastmath=True)
+def _least_sides(sums: Singles, first_base: int, sides: Singles) -> None:
+    marks, models = sums.shape[1], sums.shape[2]
+    running = np.empty(models, np.float32)
+    for base in range(len(sums)):
+        for side in range(2):
+            for k in range(models):
+                running[k] = 0
+            for step in range(marks):
+                mark, least = np.uintp(marks - 1 - step if side else step), np.float32(1e30)
+                for k in range(models):
+                    running[k] += sums[base, mark, k]
+                    least = min(least, running[k])
+                sides[side, marks - 1 - step if side else step + 1, first_base + base] = least
