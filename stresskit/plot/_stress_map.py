@@ -15,7 +15,7 @@ from ._maps import map_axes
 from ._style import INK, STYLE_COLORS
 
 # The 95% radius of SHmax up to which a bar has this opacity and this share of the full length.
-GRADES = {15: (1.0, 1.0), 25: (0.7, 0.85), 40: (0.42, 0.7), 90: (0.2, 0.5)}
+GRADES = {20: (1.0, 1.0), 40: (0.8, 0.9), 60: (0.55, 0.78), 90: (0.3, 0.65)}
 
 
 def stress_map(field: StressField | pd.DataFrame, *, ax: Axes | None = None) -> Axes:

@@ -51,7 +51,7 @@ NODES = pd.DataFrame(
         "longitude": [178, -179, 179, -178, 177],
         "latitude": [60, 61, 62, 63, 64],
         "shmax": [10, 45, 100, 160, np.nan],
-        "shmax_radius": [5, 20, 30, 80, np.nan],
+        "shmax_radius": [5, 30, 50, 80, np.nan],
         "regime": ["normal", "strike-slip", "thrust", "oblique", None],
     }
 )

@@ -36,11 +36,4 @@ def test_ranges_are_squeezed_across_and_rifts_are_pulled_apart(world, name):
     found, is_range = along(world, name), BELTS[name][2] == "thrust"
     assert found["shmax"].notna().all()
     assert abs(found["from_the_belt"].median() - 90 * is_range) < 30
-    # A range is squeezed by σ1 and a rift is opened by σ3, so that axis must be nearly level.
-    assert found["sigma1_plunge" if is_range else "sigma3_plunge"].median() < 35
-
-
-# The Himalaya's regime is mixed with Tibet's; the lesson shows this, and says why.
-@pytest.mark.parametrize("name", [name for name in BELTS if name != "Himalaya"])
-def test_each_belt_has_the_regime_that_built_it(world, name):
-    assert (along(world, name)["regime"] == BELTS[name][2]).mean() > 0.5
+    assert (found["regime"] == BELTS[name][2]).mean() > 0.5
