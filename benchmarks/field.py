@@ -13,6 +13,7 @@ import resource
 import subprocess
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,33 @@ def california(options):
         tensors, peer = satsi(early, late, options, hspace=5)
         misfit = slip_misfits(late, tensors)[known].mean()
         print(f"pySATSI on the same events: {misfit:.2f}°, {peer:.0f} s ({peer / seconds:.0f}×)")
+
+
+def gaps(options):
+    """Do the radii hold on real events? Each test predicts a cluster from events over 6 km away."""
+    events = southern_california()[0]
+    field = sk.stress_field(events, seed=0)
+    km = events[["longitude", "latitude"]].to_numpy() * [92.1, 111.2]
+    dense = np.flatnonzero(KDTree(km).query_ball_point(km, 3, return_length=True) >= 30)
+    centres, found, wanted = [], [], []
+    for row in np.random.default_rng(0).permutation(dense):
+        away, point = np.linalg.norm(km - km[row], axis=1), events.iloc[[row]]
+        if away[centres].min(initial=np.inf) > 8:
+            centres.append(row)
+            found.append(replace(field, catalog=events[away > 6]).at(point))
+            wanted.append(replace(field, catalog=events[away < 3]).at(point))
+    found, wanted = pd.concat(found).dropna(), pd.concat(wanted)
+    wanted = wanted.loc[found.index]
+    errors = {
+        "tensor": angles_between(tensors_of(found), tensors_of(wanted)),
+        "shmax": abs((found["shmax"] - wanted["shmax"] + 90) % 180 - 90),
+    }
+    for name, error in errors.items():
+        radius = found[f"{name}_radius"]
+        print(
+            f"{name} at {len(found)} places: median error {np.median(error):.0f}°, "
+            f"radius {radius.median():.0f}°, held {np.mean(error <= radius):.0%}"
+        )
 
 
 def scale(options):
@@ -169,7 +197,7 @@ def along_time(options):
 
 
 AXIS_COLUMNS = {"Tr": "azimuth", "Pl": "plunge"}
-PARTS = {part.__name__: part for part in (california, scale, simulated, along_time)}
+PARTS = {part.__name__: part for part in (california, gaps, scale, simulated, along_time)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -117,6 +117,23 @@ def test_one_stress_stays_one_across_180_and_the_poles(centre):
     assert 60 < field.grid(spacing_km=20)["R"].count() < 300
 
 
+def test_along_longitude_alone_across_180():
+    east = np.linspace(170, 190, 80)
+    catalog = events(2 * (east - 170), longitude=(east + 180) % 360 - 180)
+    table = sk.stress_field(catalog, over="longitude", seed=0).grid()
+    assert table["longitude"].iloc[[0, -1]].tolist() == [170, 190]
+    assert apart(table["shmax"], 2 * (table["longitude"] - 170)).mean() < 4
+    assert table["averaging_longitude"].max() < 8
+
+
+@pytest.mark.parametrize("noise", [0, 5])
+def test_precise_mechanisms_give_a_small_radius_that_is_not_zero(noise):
+    field = sk.stress_field(events(np.zeros(250), noise=noise, **scattered(250)), seed=0)
+    table = field.at(scattered(60, seed=1)).dropna()
+    assert table["tensor_radius"].between(1, 12).all()
+    assert (apart(table["shmax"], 0) < table["shmax_radius"]).mean() > 0.9
+
+
 def test_a_grid_has_the_spacing_that_was_asked_for(field):
     table = field.grid(spacing_km=25)
     for name in ("longitude", "latitude"):

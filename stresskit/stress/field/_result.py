@@ -22,6 +22,7 @@ from ._space import Neighbours, columns_of, compass_frames, coordinates, grid_po
 
 _BATCH = 32_768  # points in all the tasks that exist at one time
 _SAMPLES = 1000
+_UNITS = {"map": "km", "time": "days"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -188,7 +189,8 @@ class StressField(Displayed):
     @cached_property
     def _starts(self) -> list[int]:
         """Where each name's coordinates begin, and the last ones end."""
-        return np.cumsum([0] + [3 if n == "map" else 1 for n in self.settings["over"]]).tolist()
+        first = coordinates(self.catalog.iloc[self._events.rows[:1]], self.settings["over"])
+        return np.cumsum([0] + [part.size for part in first]).tolist()
 
     @cached_property
     def _model(self) -> Model:
@@ -206,12 +208,9 @@ class StressField(Displayed):
     def _summary(self) -> dict[str, str]:
         facts = {"events": f"{len(self._events.rows):,}"}
         for name, reach in self.scales["reach"].items():
-            facts[f"over {name}"] = f"within {reach:.3g} {_unit(name)} of an event"
+            distance = f"{reach:.3g} {_UNITS.get(name, '')}".strip()
+            facts[f"over {name}"] = f"within {distance} of an event"
         return facts | {"slip misfit": f"{self.model['held_out_misfit']:.1f}° for held-out events"}
-
-
-def _unit(name: Any) -> str:
-    return {"map": "km", "time": "days"}.get(name, name)
 
 
 def _summarise(model: Model, starts: list[int], block: Block) -> Floats:
@@ -239,7 +238,7 @@ def _table(found: Floats, over: list[str]) -> pd.DataFrame:
     steepest = plunges.argmax(axis=1)
     style = np.where(plunges.max(axis=1) > OBLIQUE_PLUNGE, steepest, STYLES.index("oblique"))
     names = ["tensor_radius", "shmax_radius", "effective_events"]
-    names += [f"averaging_{_unit(name)}" for name in over]
+    names += [f"averaging_{_UNITS.get(name, name)}" for name in over]
     return table.assign(
         shmax=shmax_near(table, 90),
         a_phi=simpson_index(steepest, ratios),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from ..._checks import check_number, numeric_column, require_columns
+from ..._checks import check_number, numeric_column
 from ..._geo import continuous_longitude
 from ..._times import DAY_S, seconds_column, time_column
 from ..._types import Floats, Indices, Mask
@@ -25,6 +25,9 @@ def coordinates(table: pd.DataFrame, over: Sequence[str]) -> list[Floats]:
     def of(name: str) -> Floats:
         if name == "map":
             return EARTH_RADIUS_KM * compass_frames(table, over)[:, 2]
+        if name == "longitude":  # on a circle, so that nothing breaks at 180°
+            angles = np.radians(numeric_column(table, name))
+            return np.degrees(np.c_[np.cos(angles), np.sin(angles)])
         values = seconds_column(table) / DAY_S if name == "time" else numeric_column(table, name)
         return values[:, None]
 
@@ -62,7 +65,7 @@ def reach(places: Floats) -> float:
     distinct = np.unique(places.round(6), axis=0)
     gaps = np.sort(spacings(distinct, int(np.clip(len(distinct) // 8, 1, 8))))
     lonely = gaps[-4 - len(gaps) // 100] if len(gaps) > 8 else gaps[0] / 2
-    return float(max(lonely, extent(places) / 20) if places.shape[1] == 1 else lonely or 1.0)
+    return float(max(lonely, extent(places) / 20) if places.shape[1] < 3 else lonely or 1.0)
 
 
 def lonely_first(room: Floats, seed: int) -> Indices:
@@ -113,11 +116,11 @@ def grid_points(
             steps = pd.DataFrame({name: pd.Series(values[name])})
         else:
             given = time_column(events) if name == "time" else numeric_column(events, name)
+            given = continuous_longitude(given) if name == "longitude" else given
             shares = (np.arange(5) + 0.5) / 5 if len(over) > 1 else np.linspace(0, 1, 101)
             spread = given.min() + (given.max() - given.min()) * pd.Series(shares)
             steps = pd.DataFrame({name: spread.drop_duplicates()})
         table = table.merge(steps, how="cross")
-    require_columns(table, columns_of(over))
     return table
 
 

@@ -30,7 +30,7 @@ def weigh(
     """
     weights = np.zeros(variances.shape, np.float32)
     left, alike = np.empty(len(weights), np.float32), np.empty(len(weights), np.float32)
-    small = _SMALL_ON_A_LINE if offsets.shape[1] == 1 else _SMALL_ON_A_MAP
+    small = _SMALL_ON_A_LINE if offsets.shape[1] < 3 else _SMALL_ON_A_MAP
     for point in range(len(weights)):
         count = 0
         while count < variances.shape[1] and variances[point, count]:
