@@ -140,7 +140,7 @@ class ShapeRenderer(RendererBase):
         scale = self.points_to_pixels(_STEPS)
         if fill is not None:
             forced = gc.get_forced_alpha() or len(fill) == 3
-            shape["fill"] = _color(*fill[:3], gc.get_alpha() if forced else fill[3])
+            shape["fill"] = _color(fill[0], fill[1], fill[2], gc.get_alpha() if forced else fill[3])
         if gc.get_linewidth() > 0 and gc.get_rgb()[3] > 0:
             offset, dashes = gc.get_dashes()
             shape["dashes"] = [] if dashes is None else np.multiply(dashes, scale).tolist()

@@ -81,6 +81,7 @@ class UniformityTests:
         permutations, seed, executor = draws = self._draws(group)
         if split_only:
             alternatives = Alternatives(alternatives.orders, alternatives.cuts)
+        scores: Floats | None
         if split_only and group.tobytes() not in self._known and alternatives.has_cuts:
             scores = Shuffles(cost_matrix(faults), alternatives, seed).gains(permutations, executor)
         else:

@@ -105,7 +105,7 @@ def stress_field(
 
 
 def _checked_names(over: str | Sequence[str]) -> list[str]:
-    names = list(over) if isinstance(over, list | tuple) else [over]
+    names: list[Any] = list(over) if isinstance(over, list | tuple) else [over]
     if not names or not all(isinstance(name, str) for name in names):
         raise ValueError(f"over is {over!r}; it must be 'map', a column, or a list of them")
     columns = columns_of(names)

@@ -50,7 +50,7 @@ class Events(NamedTuple):
         faults = [seen.frames[:, 0], *multiply(seen.frames, about(0, 90)).swapaxes(0, 1)]
         loads = np.stack([moment_points(frames) for frames in faults], axis=1, dtype=np.float32)
         places, frames = np.hstack(coordinates(table, over)), compass_frames(table, over)
-        return cls(seen.rows, places, frames, _ticks(table), loads, np.float32(seen.variances))
+        return cls(seen.rows, places, frames, _ticks(table), loads, seen.variances.astype("f4"))
 
     def take(self, rows: Indices | slice) -> "Events":
         return Events._make(array[rows] for array in self)
@@ -96,10 +96,10 @@ class Block(NamedTuple):
         return self.events.places.take(self.near, axis=0) - self.places[:, None]
 
     def posterior(self, model: Model, size: int) -> Posterior:
-        events, offsets = self.events, self.offsets / model.lengths
+        events, scaled = self.events, self.offsets / model.lengths
         loads = _carried(events.loads, events.frames, self.near, self.frames)
         own = events.variances[self.near]
-        offsets, moments = (a.swapaxes(1, 2).astype("f4", "C") for a in (offsets, loads[:, :, 0]))
+        offsets, moments = (a.swapaxes(1, 2).astype("f4", "C") for a in (scaled, loads[:, :, 0]))
         ticks, present = events.ticks[self.near], self.near >= 0
         weights, left, alike = weigh(offsets, ticks, own * present, moments, model.edges)
         # Ruptures of one fault say little more than one does, and noise hides their likeness. That

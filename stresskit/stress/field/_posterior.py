@@ -137,7 +137,7 @@ def _dot(v: tuple[float, ...], t: tuple[float, ...]) -> float:
 
 
 @lane_function
-def _log(x: float) -> float:
+def _log(x: np.float32) -> np.float32:
     """Good to 1e-5. Unlike the library's, it runs on eight numbers at once."""
     bits = np.float32(x).view(np.int32)
     power = np.int32(np.int32(bits - np.int32(0x3F3504F3)) >> np.int32(23))  # the bits of √½

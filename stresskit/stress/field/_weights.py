@@ -61,7 +61,7 @@ def _squared_distances(places: Singles, count: int) -> Singles:
 
 @subroutine
 def _covariances(
-    apart: Singles, ticks: Singles, variances: Singles, small: float
+    apart: Singles, ticks: Singles, variances: Singles, small: np.float32
 ) -> tuple[Singles, Singles]:
     """Of the events' errors, without and with the term that keeps a cluster from swamping."""
     count = len(apart) - 1
@@ -170,11 +170,11 @@ def _spread(weights: Singles, errors: Singles, moments: Singles) -> tuple[float,
             total += weights[j] * fourth * fourth
         variance += weights[i] * _dot(errors[i], weights)
         alike += weights[i] * (total - weights[i])
-    return variance, alike / max(1 - _dot(weights, weights), 1e-3)
+    return variance, alike / max(1 - float(_dot(weights, weights)), 1e-3)
 
 
 @subroutine
-def _dot(first: Singles, second: Singles) -> float:
+def _dot(first: Singles, second: Singles) -> np.float32:
     total = ZERO
     for at in range(len(first)):
         total += first[at] * second[at]

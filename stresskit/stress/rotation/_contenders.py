@@ -39,7 +39,7 @@ def rank_models(costs: Bytes, orders: list[Indices]) -> Indices:
 def _excesses(costs: Bytes, orders: list[Indices], sizes: Indices) -> list[tuple[Floats, Floats]]:
     """The mean and variance of each model's cost over the best one's, by size of side."""
     count, drawn = sizes[-1], costs[sizes[-1] :] if len(costs) > sizes[-1] else costs
-    best, copies = column_totals(drawn).argmin(), len(drawn) // count
+    best, copies = int(column_totals(drawn).argmin()), len(drawn) // count
 
     def sums_over(events: Indices) -> Floats:
         sums = np.zeros((2, costs.shape[1]))

@@ -48,7 +48,7 @@ def stretch_gains(costs: Bytes, totals: np.ndarray, order: Indices, shortest: in
 def tile_costs(costs: Bytes, members: Indices, ends: Indices) -> int:
     """The sum of each tile's least cost. A tile is the `members` from one end to the next."""
     longest = np.diff(ends, prepend=0).max()
-    sums = np.empty(costs.shape[1], _narrowest(LARGEST_COST * longest))
+    sums: np.ndarray = np.empty(costs.shape[1], _narrowest(LARGEST_COST * longest))
     return _least_tiles(costs, members, ends, sums)
 
 
