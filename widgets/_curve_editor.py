@@ -12,7 +12,8 @@ from stresskit.plot.internal import GREY, INK, group_color
 from stresskit.segmentation.internal import Ordering
 from stresskit.stress.internal import FEWEST_EVENTS
 
-from ._live import Picture, Pointer, Status
+from ._live import Status
+from ._picture import Picture, Pointer
 from ._text import place_text
 
 _GRIP = 0.02  # how near a boundary a press must be, as a share of the axis

@@ -18,11 +18,12 @@ from stresskit.plot.internal import GRADES, GREY, ORANGE, STYLE_COLORS
 from stresskit.stress import LocalStress, StressField
 from stresskit.stress.internal import axis_text
 
-from ._live import Answer, Panel, Picture, column, row
+from ._live import Answer, Panel, column, row
 from ._map_paint import paint_bars, paint_sources
 from ._map_selector import MapSelector
 from ._map_view import Vertex, View
 from ._net import draw_axes, draw_pt_axes, draw_pt_key, net_axes
+from ._picture import Picture
 from ._selection import script
 from ._stress_report import LEVELS
 from ._text import caption, table_html, value_text

@@ -31,8 +31,9 @@ from stresskit.plot.internal import (
     unproject,
 )
 
-from ._live import Panel, Picture, Pointer, button, column, row
+from ._live import Panel, button, column, row
 from ._net import net_axes
+from ._picture import Picture, Pointer
 from ._sliders import slider
 
 _START = Plane(0.0, 45.0, 0.0)

@@ -16,7 +16,8 @@ from stresskit.insar.internal import PixelSize, Sources, as_sources
 from stresskit.plot import insar as plot
 from stresskit.plot.internal import fringe_colors
 
-from ._live import Answer, Panel, Picture, column, row
+from ._live import Answer, Panel, column, row
+from ._picture import Picture
 from ._sliders import slider
 
 _MOST_LOOKS = 8

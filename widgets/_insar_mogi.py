@@ -24,7 +24,8 @@ from stresskit.insar.internal import (
 )
 from stresskit.plot.internal import TOWARD, Lookup, limit_mm, mark_sources
 
-from ._live import Answer, Panel, Picture, button, column, row
+from ._live import Answer, Panel, button, column, row
+from ._picture import Picture
 from ._sliders import slider
 
 # Each parameter's label, and its own units in one unit of the slider.

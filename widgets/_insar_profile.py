@@ -15,7 +15,8 @@ from stresskit.insar.internal import PixelSize, as_coherence, centered_grid_km, 
 from stresskit.plot import insar as plot
 from stresskit.plot.internal import BLUE, GREY, INK, map_transform
 
-from ._live import Answer, Panel, Picture, Pointer, row
+from ._live import Answer, Panel, row
+from ._picture import Picture, Pointer
 
 _GRIP = 0.05  # of the map's width: a press this near an end moves that end
 

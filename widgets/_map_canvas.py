@@ -10,12 +10,12 @@ import anywidget
 import ipyleaflet
 import ipywidgets
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
 from stresskit._geo import longitude_near
 from stresskit.plot.internal import INK, VERMILION
 
-from ._map_paint import data_url, paint_land, paint_plates
+from ._map_paint import data_url, paint_land, paint_plates, paint_stack
 from ._map_view import Vertex, View
 
 _MARGIN = 1.3  # pictures are this much larger than the map, to have something to pan to
@@ -41,7 +41,7 @@ class MapCanvas:
         self, view: View, on_shape: Callable[[str, list[Vertex]], None], *, polygons: bool
     ) -> None:
         self._first_view, self._on_shape = view, on_shape
-        self._land_view: View | None = None
+        self._layers: tuple[View, list[Image.Image]] | None = None
         self._shapes: dict[str, list[Vertex]] = {}
         self.legend, self.details = ipywidgets.HTML(), ipywidgets.HTML()
         self.land, self.events = _overlay(view, pane="land"), _overlay(view, pane="events")
@@ -101,10 +101,21 @@ class MapCanvas:
 
     def show(self, view: View, events: Image.Image) -> None:
         _place(self.events, view, events)
-        if view != self._land_view:
-            _place(self.land, view, paint_land(view))
-            _place(self.plates, view, paint_plates(view))
-            self._land_view = view
+        if self._layers is not None and self._layers[0] == view:
+            land, plates, _ = self._layers[1]
+        else:
+            _place(self.land, view, land := paint_land(view))
+            _place(self.plates, view, plates := paint_plates(view))
+        self._layers = view, [land, plates, events]
+
+    def still(self) -> tuple[Image.Image, int] | None:
+        """The map as pixels, without its tiles; and its width on the page."""
+        if self._layers is None:
+            return None
+        view, layers = self._layers
+        image = paint_stack(view, layers if self.plates_box.value else layers[::2], self._shapes)
+        inner = ImageOps.fit(image, image.size, bleed=(1 - 1 / _MARGIN) / 2)
+        return inner, round(view.width / _MARGIN)
 
     def draw(self, kind: str, vertices: list[Vertex]) -> None:
         """Show a shape; no vertices remove it."""

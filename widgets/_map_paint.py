@@ -92,6 +92,20 @@ def paint_plates(view: View) -> Image.Image:
     return image
 
 
+def paint_stack(
+    view: View, layers: list[Image.Image], shapes: dict[str, list[Vertex]]
+) -> Image.Image:
+    """The layers over the sea, and over them the shapes that were drawn."""
+    image, pen = _blank(view, "RGBA")
+    image.paste("#dceaf3", (0, 0, *image.size))
+    for layer in layers:
+        image.alpha_composite(layer.convert("RGBA"))
+    for kind, vertices in shapes.items():
+        line = np.transpose(vertices + vertices[: kind == "Polygon"])
+        pen.line((np.column_stack(view.pixels(*line)) * _OVERSAMPLING).ravel().tolist(), INK, 4)
+    return image
+
+
 def paint_bars(view: View, table: pd.DataFrame, length: float) -> Image.Image:
     """SHmax as in `plot.stress_map`. Mercator's map keeps angles, so each bar points truly."""
     image, pen = _blank(view, "RGBA")

@@ -101,6 +101,9 @@ class MapSelector(Panel):
         lines = [f"events = {catalog}", *(range_code(*limit) for limit in self._limits())]
         return lines + polygon_code(self.polygon) if self.polygon else lines
 
+    def _still(self) -> Any:
+        return self._canvas.still()
+
     def _first_view(self, polygon: list[Vertex], height: int) -> View:
         longitude, latitude = self._painter.longitude, self._painter.latitude
         if polygon:

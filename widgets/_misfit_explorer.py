@@ -14,7 +14,7 @@ from matplotlib.path import Path
 
 import stresskit as sk
 from stresskit._checks import check_number
-from stresskit.mechanisms import Axis, Plane, auxiliary_plane, normal_and_slip, ptb_axes
+from stresskit.mechanisms import Axis, Plane, auxiliary_plane, normal_and_slip
 from stresskit.plot.internal import (
     GREY,
     INK,
@@ -29,7 +29,9 @@ from stresskit.stress import StressTensor
 from stresskit.stress.internal import Faults
 from stresskit.stress.rotation import plane_misfits
 
-from ._live import Panel, Picture, column, row
+from ._live import Panel, column, row
+from ._net import draw_pt_letters, plane_trace
+from ._picture import Picture
 from ._selection import script
 from ._sliders import slider
 from ._tensor_picker import TensorPicker
@@ -38,7 +40,6 @@ from ._text import caption
 _METHODS = ("exact", "approximate", "slip")
 _PLANES = ("given", "auxiliary")
 _REGION_STEP = 3.0
-_RAKES = np.linspace(-179.9, -0.1, 61)
 _ARROW: dict[str, Any] = {
     "width": 0.035,
     "head_width": 0.13,
@@ -60,12 +61,10 @@ class _Picker(TensorPicker):
 
     def _draw_stress(self, ax: Axes, stress: StressTensor) -> None:
         ax.add_artist(PathPatch(_mckenzie(self.plane, stress.R), fc=(VERMILION, 0.22), lw=0))
-        fault, auxiliary, slip, letters = _on_net(self.plane)
-        ax.plot(*fault, color=INK, lw=2)
-        ax.plot(*auxiliary, color=INK, lw=1, ls="--")
-        ax.plot(*slip, "o", color=INK, ms=7)
-        for label, (x, y) in zip("PT", letters, strict=True):
-            ax.text(x, y, label, ha="center", va="center", weight="bold", color=INK)
+        ax.plot(*plane_trace(*self.plane[:2]), color=INK, lw=2)
+        ax.plot(*plane_trace(*auxiliary_plane(*self.plane)[:2]), color=INK, lw=1, ls="--")
+        ax.plot(*project(Axis.from_vector(normal_and_slip(*self.plane)[1])), "o", color=INK, ms=7)
+        draw_pt_letters(ax, self.plane)
         super()._draw_stress(ax, stress)
 
 
@@ -170,17 +169,6 @@ def _checked_plane(plane: Any) -> Plane:
         check_number("dip", dip, 0, 90),
         check_number("rake", rake, -360, 360),
     )
-
-
-@lru_cache(maxsize=1)
-def _on_net(plane: Plane) -> tuple[Any, Any, Any, Any]:
-    """Where the fault, its auxiliary plane, its slip and the letters P and T are drawn."""
-    fault, auxiliary = (
-        project(Axis.from_vector(normal_and_slip(strike, dip, _RAKES)[1] + np.array([0, 0, 1e-6])))
-        for strike, dip, _ in (plane, auxiliary_plane(*plane))
-    )
-    letters = [project(Axis(it.azimuth, max(it.plunge, 10))) for it in ptb_axes(*plane)[:2]]
-    return fault, auxiliary, project(Axis.from_vector(normal_and_slip(*plane)[1])), letters
 
 
 @lru_cache(maxsize=1)

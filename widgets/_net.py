@@ -1,5 +1,6 @@
 """The widgets' stereonets: the library's, with axes large enough to read and to grasp."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stresskit import plot
-from stresskit.plot.internal import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, project
+from stresskit._types import Floats
+from stresskit.mechanisms import Axis, Plane, normal_and_slip, ptb_axes
+from stresskit.plot.internal import AXIS_COLORS, AXIS_LABELS, AXIS_MARKERS, INK, project
 from stresskit.stress import StressTensor
 from stresskit.stress.internal import AXIS_NAMES
 
@@ -31,6 +34,18 @@ def draw_pt_axes(ax: Axes, catalog: pd.DataFrame) -> None:
     plot.pt_axes(thinned(catalog, _MOST_EVENTS), ax=ax, legend=False)
     for line in ax.lines[-2:]:
         line.set_alpha(0.55)
+
+
+@lru_cache(maxsize=4)  # the stress may move while the plane does not
+def plane_trace(strike: float, dip: float) -> tuple[Floats, Floats]:
+    lines = normal_and_slip(strike, dip, np.linspace(-179.9, -0.1, 61))[1]
+    return project(Axis.from_vector(lines + np.array([0, 0, 1e-6])))
+
+
+def draw_pt_letters(ax: Axes, plane: Plane) -> None:
+    for label, axis in zip("PT", ptb_axes(*plane), strict=False):
+        x, y = map(float, project(Axis(axis.azimuth, max(axis.plunge, 10))))
+        ax.text(x, y, label, ha="center", va="center", weight="bold", color=INK)
 
 
 def draw_pt_key(ax: Axes) -> None:

@@ -17,9 +17,10 @@ from stresskit.stress import StressTensor
 from stresskit.stress.internal import FEWEST_EVENTS, Faults, event_weights
 
 from ._curve_editor import CurveEditor
-from ._live import Answer, Panel, Picture, Worker, button, column, row
+from ._live import Answer, Panel, Worker, button, column, row
 from ._map_selector import MapSelector
 from ._order_menu import OrderMenu, usual_orders
+from ._picture import Picture
 from ._segmentation_report import boundary_table, segment_table
 from ._selection import along_code, script
 from ._tensor_picker import TensorPicker

@@ -15,9 +15,10 @@ from stresskit.mechanisms.internal import catalog_planes, has_mechanism
 from stresskit.stress import Comparison, Inversion
 from stresskit.stress.internal import FEWEST_EVENTS
 
-from ._live import Answer, Panel, Picture, button, column, error_text, row
+from ._live import Answer, Panel, button, column, error_text, row
 from ._map_selector import MapSelector
 from ._net import draw_pt_key, net_axes, thinned
+from ._picture import Picture
 from ._selection import script
 from ._stress_report import LEVELS, Estimate, Report, draw_report, report_html, share_events
 from ._window_slider import WindowSlider

@@ -17,8 +17,9 @@ from stresskit.plot.internal import project, unproject
 from stresskit.stress import StressTensor
 from stresskit.stress.internal import AXIS_NAMES, check_stress, tensor_from_axes
 
-from ._live import Panel, Picture, Pointer, column, row
+from ._live import Panel, column, row
 from ._net import draw_axes, draw_pt_axes, draw_pt_key, net_axes
+from ._picture import Picture, Pointer
 from ._sliders import slider
 from ._text import caption
 

@@ -81,7 +81,7 @@ class WindowSlider(Panel):
         self._play = ipywidgets.Play(interval=_FRAME_MILLISECONDS, show_repeat=False)
         whole = button("All", guard(self._open_wide), "Widen the window to all events")
         self._slider = range_slider()
-        self._caption, self._ticks = ipywidgets.HTML(), ipywidgets.HTML()
+        self._caption, self._ticks = ipywidgets.HTML(), ipywidgets.HTML().add_class("sk-scale")
         controls = row(self._menu, self._size, whole, self._play)
         self._arrange(controls, self._caption, self._slider, self._ticks)
         self.add_class("sk-window")

@@ -13,7 +13,8 @@ from stresskit._geo import LocalFrame
 from stresskit.plot.internal import BLUE, GREY, INK, VERMILION
 from stresskit.plot.relocation import Views
 
-from ._live import Answer, Panel, Picture, column, row
+from ._live import Answer, Panel, column, row
+from ._picture import Picture
 from ._sliders import log_slider, slider
 
 __all__ = ["RelocationExplorer"]

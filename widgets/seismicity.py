@@ -10,7 +10,8 @@ import traitlets
 from stresskit.plot import seismicity as plot
 from stresskit.seismicity import PlaneFit
 
-from ._live import Panel, Picture, Pointer, button, column, row
+from ._live import Panel, button, column, row
+from ._picture import Picture, Pointer
 from ._sliders import slider
 
 __all__ = ["PlaneViewer"]

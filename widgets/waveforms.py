@@ -11,7 +11,8 @@ from matplotlib.colors import Normalize
 from stresskit.plot import waveforms as plot
 from stresskit.waveforms import CorrelatedPairs, CorrelationMatrix, Families, find_families
 
-from ._live import Answer, Panel, Picture, column, row
+from ._live import Answer, Panel, column, row
+from ._picture import Picture
 from ._sliders import slider
 
 __all__ = ["FamilyExplorer"]

@@ -12,7 +12,8 @@ import numpy as np
 from matplotlib.patches import Circle, PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from stresskit.widgets._live import Panel, Picture, row
+from stresskit.widgets._live import Panel, row
+from stresskit.widgets._picture import Picture
 
 def draw(ax):
     x = np.linspace(-1, 11, 3000)

@@ -5,7 +5,7 @@ import pytest
 import stresskit as sk
 from stresskit.mechanisms import kagan_angle, p_radiation
 from stresskit.widgets import FirstMotionExplorer
-from stresskit.widgets._live import Pointer
+from stresskit.widgets._picture import Pointer
 
 THRUST = (30, 50, 90)
 

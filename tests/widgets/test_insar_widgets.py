@@ -6,7 +6,7 @@ import pytest
 from traitlets import TraitError
 
 from stresskit import insar
-from stresskit.widgets._live import Pointer
+from stresskit.widgets._picture import Pointer
 from stresskit.widgets.insar import FringeExplorer, MogiExplorer, PhaseProfile
 
 SOURCE = insar.MogiSource(east_km=0.5, north_km=-1, depth_km=2, volume_change_m3=1.5e6)

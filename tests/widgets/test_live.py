@@ -11,7 +11,8 @@ import pytest
 
 from stresskit._progress import progress
 from stresskit.widgets import _live
-from stresskit.widgets._live import Answer, Panel, Picture, Status, Worker, row
+from stresskit.widgets._live import Answer, Panel, Status, Worker, row
+from stresskit.widgets._picture import Picture
 from stresskit.widgets._sliders import slider
 
 

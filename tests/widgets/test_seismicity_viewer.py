@@ -4,7 +4,7 @@ import traitlets
 
 from stresskit import seismicity
 from stresskit.relocation import simulate_fault
-from stresskit.widgets._live import Pointer
+from stresskit.widgets._picture import Pointer
 from stresskit.widgets.seismicity import PlaneViewer
 
 
