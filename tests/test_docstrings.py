@@ -8,13 +8,6 @@ import pytest
 
 import stresskit as sk
 
-# Folders or modules whose public names are checked. A folder does not include those inside it.
-CHECKED = """
-    stress stress.linear stress.rotation mechanisms
-    segmentation._cumulative segmentation._profile segmentation._windows
-    io.catalogs io.hypodd io.insar relocation waveforms seismicity insar
-""".split()  # noqa: SIM905
-
 
 def public_values(module):
     for value in (getattr(module, name) for name in module.__all__):
@@ -22,14 +15,6 @@ def public_values(module):
             yield from public_values(value)
         elif inspect.isclass(value) or inspect.isfunction(value):
             yield value
-
-
-def defined_in(place):
-    values = dict.fromkeys(public_values(getattr(sk, place.partition(".")[0])))
-    home = f"stresskit.{place}"
-    return [
-        each for each in values if home in (each.__module__, each.__module__.rpartition(".")[0])
-    ]
 
 
 def section(value, title):
@@ -46,6 +31,8 @@ def explained(value, title):
 
 
 def arguments(value):
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return []
     return [name for name in inspect.signature(value).parameters if name != "self"]
 
 
@@ -66,7 +53,8 @@ def class_faults(cls):
     fields = (
         [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
     )
-    if unknown := set(attributes) - {*fields, *dir(cls)}:
+    assigned = re.findall(r"self\.(\w+)", inspect.getsource(cls))
+    if unknown := set(attributes) - {*fields, *assigned, *dir(cls)}:
         yield f"{cls.__name__} explains {sorted(unknown)}, which it lacks"
     for name in vars(cls):
         if name[0] != "_" and inspect.isroutine(method := getattr(cls, name)) and callable(method):
@@ -79,10 +67,9 @@ def faults(value):
         yield f"{value.__name__} has no example"
 
 
-@pytest.mark.parametrize("place", CHECKED)
-def test_help_explains_exactly_the_arguments(place):
-    values = defined_in(place)
-    assert values
+def test_help_explains_exactly_the_arguments():
+    values = set(public_values(sk))
+    assert len(values) > 200
     assert [fault for value in values for fault in faults(value)] == []
 
 

@@ -96,6 +96,12 @@ class FieldExplorer(Panel):
         What ``field.local`` gives there, or None if the field has no answer. Reading it waits.
     map
         The map. Its ``plate_boundaries`` can be switched off.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> field = sk.stress_field(sk.datasets.alaska_slab(), seed=0)
+    >>> stress = sk.widgets.FieldExplorer(field, point=(-152.5, 60)).result.stress
     """
 
     point = traitlets.Any(None)
@@ -119,7 +125,18 @@ class FieldExplorer(Panel):
             self._follow_point()
 
     def to_code(self, field: str = "field") -> str:
-        """Widget-free lines that make `result` from a variable of that name."""
+        """Give the lines that make `result` without the widget.
+
+        Parameters
+        ----------
+        field : str
+            What your field's variable is called.
+
+        Returns
+        -------
+        str
+            Lines of Python.
+        """
         if self.point is None:
             raise ValueError("No point is chosen: click the map, or set point")
         place = self._place(self.point).items()

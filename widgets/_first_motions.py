@@ -48,7 +48,14 @@ class _Fit(NamedTuple):
 class FirstMotionExplorer(Panel):
     """Turn a beachball over an event's polarities, and compare it with the computed mechanism.
 
-    `picks` is a table for `fit_first_motions`, of one event or many; `options` go to that function.
+    Parameters
+    ----------
+    picks : DataFrame
+        A table for `fit_first_motions`, of one event or many.
+    seed : int or None
+        Of the computed fit.
+    **options
+        Passed to `fit_first_motions`.
 
     Attributes
     ----------
@@ -58,6 +65,15 @@ class FirstMotionExplorer(Panel):
         The mechanism set by hand, as (strike, dip, rake). Each event keeps its own.
     revealed
         Whether the computed mechanism is shown.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import pandas as pd
+    >>> picks = pd.DataFrame({"azimuth": range(20, 360, 45), "takeoff": 60})
+    >>> picks = picks.assign(event_id=1, polarity=[1, 1, -1, -1, 1, 1, -1, -1])
+    >>> explorer = sk.widgets.FirstMotionExplorer(picks)
+    >>> explorer.value = (0, 90, 0)
     """
 
     event_id = traitlets.Any()

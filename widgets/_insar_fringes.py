@@ -24,10 +24,36 @@ _MOST_LOOKS = 8
 
 
 class FringeExplorer(Panel):
-    """A pair simulated from a DEM, as by `simulate_pair`, that follows its sliders.
+    """An interferogram simulated from terrain, as by `simulate_pair`, that follows its sliders.
 
-    `perpendicular_m`, `coherence`, `looks` (along each side) and `flatten` can be set and
-    observed. `pair` is the simulated pair and `interferogram` the image shown.
+    Parameters
+    ----------
+    height_m : Raster or array
+        The terrain, in metres.
+    geometry : Geometry
+        The satellite, and the baseline at first.
+    pixel_m : float or (float, float), optional
+        The size of a pixel in metres, if the image is not a Raster.
+    sources : MogiSource, or a list of them
+        Any that move the ground between the two passes.
+    seed : int
+        Of the speckle.
+
+    Attributes
+    ----------
+    perpendicular_m, coherence, looks, flatten
+        The baseline across the line of sight, the ground's coherence, the looks along each side,
+        and whether the flat-earth ramp is removed. They can be set and observed.
+    pair, interferogram
+        The simulated pair, and the image that is shown.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> heights = sk.datasets.jacksboro_dem().values[:90, :90]
+    >>> explorer = sk.widgets.insar.FringeExplorer(heights, sk.insar.ERS1, pixel_m=90)
+    >>> explorer.perpendicular_m = 100
+    >>> fringes = explorer.interferogram
     """
 
     perpendicular_m = traitlets.Float()

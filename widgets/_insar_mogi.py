@@ -43,11 +43,37 @@ class _Scene(NamedTuple):
 
 
 class MogiExplorer(Panel):
-    """Steer one source over the scenes in `data`, or press the button to fit it to all of `data`.
+    """Steer one source under some radar scenes, or press the button to fit it.
 
-    The options are `fit_mogi`'s; a scene's ramp is refitted at every move. `value` (a
-    `MogiSource`) and `scene` (a name) can be set and observed. `rms_m` is the shown scene's
-    misfit, and `result` the fit of `find_source` while the source stays there, otherwise None.
+    Parameters
+    ----------
+    data : DataFrame, or a list or dict of them
+        The tables that `fit_mogi` takes. The button fits all of them.
+    source : MogiSource, optional
+        The source at first.
+    ramp, weighting, poisson, origin, topography
+        As in `fit_mogi`. A scene's ramp is fitted again at every move.
+
+    Attributes
+    ----------
+    value, scene
+        The source, and the name of the scene that is shown. They can be set and observed.
+    rms_m
+        The misfit of that scene, in metres.
+    result
+        The fit of `find_source` while the source stays there, and otherwise None.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> east, north = np.meshgrid(*[np.linspace(-6, 6, 25)] * 2)
+    >>> source = sk.insar.MogiSource(depth_km=3, volume_change_m3=1e6)
+    >>> up = sk.insar.mogi_displacement(source, east, -north)[2]
+    >>> up += np.random.default_rng(0).normal(0, 0.001, up.shape)
+    >>> points = sk.insar.to_points(up, (0, 0, 1), pixel_m=500)
+    >>> bool(sk.widgets.insar.MogiExplorer(points, source).rms_m < 0.002)
+    True
     """
 
     value = traitlets.Instance(insar.MogiSource, allow_none=False)

@@ -22,11 +22,36 @@ _GRIP = 0.05  # of the map's width: a press this near an end moves that end
 
 
 class PhaseProfile(Panel):
-    """Drag a line from A to B over a phase or a complex interferogram; drag an end to adjust it.
+    """Drag a line from A to B over an interferogram, to count the fringes along it.
 
-    The phase is unwrapped once, unless it is already. `positive` and `wavelength_m` are as in
-    `phase_to_displacement`. `value` is ((x, y), (x, y)) in the units of the map's axes, and can be
-    set and observed. `result` has a row for each pixel's length of the line.
+    Parameters
+    ----------
+    phase : Raster or array
+        In radians, or complex. It is unwrapped once, unless it is already.
+    coherence : array, optional
+        From 0 to 1, for each pixel.
+    positive, wavelength_m
+        As in `phase_to_displacement`.
+    pixel_m : float or (float, float), optional
+        The size of a pixel in metres, if the image is not a Raster.
+
+    Attributes
+    ----------
+    value
+        The line's ends, as ((x, y), (x, y)) in the units of the map's axes. It can be set and
+        observed.
+    result
+        A table with a row for each pixel's length of the line.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> phase = np.hypot(*np.mgrid[-20:20, -20:20]) % (2 * np.pi) - np.pi
+    >>> radar = {"positive": "away", "wavelength_m": 0.0566, "pixel_m": 100}
+    >>> line = sk.widgets.insar.PhaseProfile(phase, **radar)
+    >>> line.value = (0, 0), (1.5, 0)  # km
+    >>> table = line.result
     """
 
     value = traitlets.Any()

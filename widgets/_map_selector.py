@@ -39,6 +39,15 @@ _MOST_DETAILS = 12
 class MapSelector(Panel):
     """A map of events, on which to draw a polygon or a profile, with filters under it.
 
+    Parameters
+    ----------
+    catalog : DataFrame
+        Events, with ``longitude`` and ``latitude``.
+    polygon : list of (longitude, latitude), optional
+        The region that is chosen at first.
+    height : int
+        That of the map, in pixels.
+
     Attributes
     ----------
     polygon
@@ -52,6 +61,13 @@ class MapSelector(Panel):
         Whether the map shows them, as it does at first.
     selection
         The rows that are inside the polygon and pass the filters. It cannot be set.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> selector = sk.widgets.MapSelector(sk.datasets.aleutians())
+    >>> selector.polygon = [(178, 50), (-178, 50), (-178, 53), (178, 53)]
+    >>> events = selector.selection
     """
 
     polygon = traitlets.Any([])
@@ -94,7 +110,18 @@ class MapSelector(Panel):
             self._select()
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `events`, the selection, from a variable of that name."""
+        """Give the lines that make `events`, the selection, without the widget.
+
+        Parameters
+        ----------
+        catalog : str
+            What your catalogue's variable is called.
+
+        Returns
+        -------
+        str
+            Lines of Python.
+        """
         return script(self._code(catalog))
 
     def _code(self, catalog: str) -> list[str]:

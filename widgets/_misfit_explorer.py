@@ -71,6 +71,13 @@ class _Picker(TensorPicker):
 class MisfitExplorer(Panel):
     """How far one fault's slip is from the shear that a tensor resolves on it, in three measures.
 
+    Parameters
+    ----------
+    plane : (strike, dip, rake)
+        The fault at first, in degrees.
+    stress : StressTensor, optional
+        The stress at first. By default it is strike-slip, with σ1 to the north.
+
     Attributes
     ----------
     plane
@@ -80,6 +87,13 @@ class MisfitExplorer(Panel):
     result
         The misfits in degrees: a row for each method, a column for each nodal plane. It can be
         observed, but not set.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> explorer = sk.widgets.MisfitExplorer((45, 90, 0))
+    >>> round(float(explorer.result.loc["slip", "given"]))
+    0
     """
 
     plane = traitlets.Any()

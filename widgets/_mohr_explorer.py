@@ -79,7 +79,8 @@ class MohrExplorer(Panel):
 
     Examples
     --------
-    >>> explorer = MohrExplorer((45, 90))
+    >>> import stresskit as sk
+    >>> explorer = sk.widgets.MohrExplorer((45, 90))
     >>> explorer.result[["shear", "rake"]].abs().round(2).tolist()
     [1.0, 0.0]
     """

@@ -44,8 +44,18 @@ class _Map(MapSelector):
 class SegmentationExplorer(Panel):
     """The cumulative misfit to a reference tensor, with boundaries to place or to have found.
 
-    Under the curve is the probability that the stress changes. The reference `stress` is at first
-    the best fit to all the events.
+    Under the curve is the probability that the stress changes.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with ``strike``, ``dip`` and ``rake`` in degrees.
+    along : str or Profile, optional
+        The column, or the line on the map, that orders the events.
+    stress : StressTensor, optional
+        The reference at first. By default it is the best fit to all the events.
+    boundaries : list
+        The boundaries at first, in the units of `along`.
 
     Attributes
     ----------
@@ -58,6 +68,14 @@ class SegmentationExplorer(Panel):
     result
         What `segment` gives for these boundaries, or None if it fails. Reading it waits for
         the answer. It can be observed, but not set.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> explorer = sk.widgets.SegmentationExplorer(sk.datasets.alaska_slab(), "latitude")
+    >>> explorer.boundaries = [61.5]
+    >>> len(explorer.result.table)
+    2
     """
 
     along = traitlets.Any()
@@ -119,7 +137,18 @@ class SegmentationExplorer(Panel):
         self._worker.wait()
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `curve`, `tests` and both results from the named variable."""
+        """Give the lines that make `curve`, `tests` and both results without the widget.
+
+        Parameters
+        ----------
+        catalog : str
+            What your catalogue's variable is called.
+
+        Returns
+        -------
+        str
+            Lines of Python.
+        """
         places = [str(it) if isinstance(it, pd.Timestamp) else it for it in self.boundaries]
         along, given = along_code(self.along), "" if self._found else "boundaries=boundaries, "
         lines = [

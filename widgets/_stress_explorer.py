@@ -38,6 +38,17 @@ class _Map(MapSelector):
 class StressExplorer(Panel):
     """A map, a window and a stereonet, linked: the events chosen on the first two are inverted.
 
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with ``strike``, ``dip`` and ``rake`` in degrees.
+    polygon : list of (longitude, latitude), optional
+        The region that is chosen at first.
+    along : str or Profile, optional
+        The column, or the line on the map, that orders the events.
+    linear : bool
+        Whether to show the linear method too.
+
     Attributes
     ----------
     map, window
@@ -51,6 +62,13 @@ class StressExplorer(Panel):
     bayes_result, result, linear_result
         What `invert_bayes`, `invert` and `invert_linear` give for the `selection`, or None if there
         is nothing to give. Reading one waits for the full answer. They can be observed, not set.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> explorer = sk.widgets.StressExplorer(sk.datasets.alaska_slab())
+    >>> explorer.map.depth_range_km = (80, 200)
+    >>> stress = explorer.bayes_result.stress
     """
 
     method = traitlets.Enum(["bayes", "rotation"], "bayes")
@@ -89,7 +107,18 @@ class StressExplorer(Panel):
         self.pinned = self.result
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `events` and the results from a variable of that name."""
+        """Give the lines that make `events` and the results without the widget.
+
+        Parameters
+        ----------
+        catalog : str
+            What your catalogue's variable is called.
+
+        Returns
+        -------
+        str
+            Lines of Python.
+        """
         lines = [f"events = {catalog}"] if self.map is None else self.map._code(catalog)
         if len(self.selection) < len(self.window.catalog):
             lines.append(self.window._code("events"))

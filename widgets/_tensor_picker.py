@@ -35,12 +35,25 @@ _GRIP = 0.25  # how near an axis a press must be, in radii of the net
 class TensorPicker(Panel):
     """A stereonet on which to drag the principal axes, with sliders and presets.
 
+    Parameters
+    ----------
+    stress : StressTensor, optional
+        The stress at first. By default it is strike-slip, with σ1 to the north.
+    catalog : DataFrame, optional
+        Mechanisms whose P and T axes are drawn behind.
+
     Attributes
     ----------
     value
         The `StressTensor`. One that is set is kept exactly, though the sliders round it.
     catalog
         Mechanisms whose P and T axes are drawn behind, or None.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> sk.widgets.TensorPicker().value.regime
+    'strike-slip'
     """
 
     value = traitlets.Any()

@@ -30,11 +30,22 @@ class _FileButton(anywidget.AnyWidget):
 class CatalogUpload(Panel):
     """A button for a file in any format that `read_catalog` knows, with that function's options.
 
+    Parameters
+    ----------
+    catalog : DataFrame, optional
+        The catalogue to use until a file is read.
+
     Attributes
     ----------
     value
         The catalogue in use: `catalog`, until a file has been read. A file that cannot be read
         leaves it as it is, and shows why.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.widgets.CatalogUpload(sk.datasets.aleutians()).value)
+    271
     """
 
     value = traitlets.Any(None)

@@ -22,7 +22,16 @@ _MOST_FRAMES = 80
 
 
 class WindowSlider(Panel):
-    """A window of `size` events, by default all: drag its ends or its middle, or play it.
+    """A window of neighbouring events: drag its ends or its middle, or play it.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        The events.
+    along : str or Profile, optional
+        The column, or the line on the map, that orders the events.
+    size : int, optional
+        The number of events in the window at first. By default it holds them all.
 
     Attributes
     ----------
@@ -35,6 +44,12 @@ class WindowSlider(Panel):
         The events. A new catalogue opens the window wide.
     selection
         The rows in the window, in order. It cannot be set.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.widgets.WindowSlider(sk.datasets.aleutians(), "longitude", size=25).selection)
+    25
     """
 
     value = traitlets.Any((0, 0))
@@ -64,7 +79,18 @@ class WindowSlider(Panel):
         return tuple(self._line.coordinate.iloc[[start, stop - 1]]) if stop else None
 
     def to_code(self, catalog: str = "catalog") -> str:
-        """Widget-free lines that make `events`, the selection, from a variable of that name."""
+        """Give the lines that make `events`, the selection, without the widget.
+
+        Parameters
+        ----------
+        catalog : str
+            What your catalogue's variable is called.
+
+        Returns
+        -------
+        str
+            Lines of Python.
+        """
         return script([self._code(catalog)])
 
     def _code(self, catalog: str) -> str:

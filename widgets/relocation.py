@@ -25,11 +25,32 @@ _LIMITS = {"damping": (1, 1000), "pick_error_ms": (0, 100), "coverage": (30, 360
 
 
 class RelocationExplorer(Panel):
-    """Relocates 80 simulated events on a dipping fault, and scores them against the truth.
+    """Relocate 80 simulated events on a dipping fault, and score them against the truth.
 
-    `damping`, `pick_error_ms`, `coverage` (degrees of the compass that hold the 12 stations) and
-    `correlation` (whether to add times ten times as precise as the picks) can be set and
-    observed. `simulation` and `result` hold the scene and its relocation.
+    Parameters
+    ----------
+    damping : float
+        That of each step of the relocation.
+    pick_error_ms : float
+        The standard error of a pick, in milliseconds.
+    coverage : float
+        The degrees of the compass that hold the 12 stations.
+    correlation : bool
+        Whether to add times that are ten times as precise as the picks.
+    seed : int or None
+        Of the simulation.
+
+    Attributes
+    ----------
+    damping, pick_error_ms, coverage, correlation
+        As above. They can be set and observed.
+    simulation, result
+        The scene, and its relocation.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> relocated = sk.widgets.relocation.RelocationExplorer(coverage=180).result.catalog
     """
 
     damping = traitlets.Float()

@@ -21,10 +21,31 @@ _DEGREES_ACROSS = 180  # the turn for a drag across the whole picture
 
 
 class PlaneViewer(Panel):
-    """One result of `fit_plane`, or a dict of them by name, seen along (`azimuth`, `plunge`).
+    """Turn fitted planes and their events, by dragging the picture or the sliders.
 
-    Drag the picture or the sliders to turn it. `selected` is the name of the plane shown, or None
-    for all together, and `result` is that plane. The angles and the name can be set and observed.
+    Parameters
+    ----------
+    fits : PlaneFit, or a dict of them by name
+        From `fit_plane`.
+    title : str
+        Words to put over the picture.
+
+    Attributes
+    ----------
+    azimuth, plunge
+        The direction of the view, in degrees. They can be set and observed.
+    selected
+        The name of the plane that is shown, or None for all together. It can be set too.
+    result
+        That plane.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.relocation.simulate_fault(60, strike=30, dip=70, seed=0)
+    >>> plane = sk.seismicity.fit_plane(events, seed=0)
+    >>> viewer = sk.widgets.seismicity.PlaneViewer(plane)
+    >>> viewer.azimuth, viewer.plunge = 30, 0
     """
 
     azimuth = traitlets.Float(0, min=0, max=360)

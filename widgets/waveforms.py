@@ -19,10 +19,35 @@ __all__ = ["FamilyExplorer"]
 
 
 class FamilyExplorer(Panel):
-    """The sorted similarity matrix and the families' stacks, for a result of `correlate_all`.
+    """Group waveforms into families as a threshold moves, and see their stacks.
 
-    With a `catalog`, it also shows depth against time. `threshold`, `min_events` and `linkage` can
-    be set and observed; `result` is the families that they give.
+    Parameters
+    ----------
+    correlations : CorrelationMatrix or CorrelatedPairs
+        From `correlate_all`.
+    catalog : DataFrame, optional
+        The events. With it, their depth is shown against time.
+    threshold, min_events, linkage
+        As in `find_families`.
+    title : str
+        Words to put over the picture.
+
+    Attributes
+    ----------
+    threshold, min_events, linkage
+        As above. They can be set and observed.
+    result
+        The families that they give.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> random = np.random.default_rng(0)
+    >>> windows = random.normal(size=(2, 80)).repeat(5, axis=0) + random.normal(0, 0.2, (10, 80))
+    >>> pairs = sk.waveforms.correlate_all(windows, max_lag=5)
+    >>> len(sk.widgets.waveforms.FamilyExplorer(pairs).result.table)
+    2
     """
 
     threshold = traitlets.Float(min=0, max=1)

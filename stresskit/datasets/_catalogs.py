@@ -24,6 +24,17 @@ def western_washington() -> pd.DataFrame:
     The planes come from the printed P and T axes, and times are dates only. `region` is
     "puget_sound" (76), "st_helens" (73) or "slab" (42): the thesis gives these counts, not the
     members, so the groups are a reconstruction.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue, with the time, place, magnitude and mechanism of each event.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.western_washington().query("region == 'puget_sound'"))
+    76
     """
     table = pd.read_csv(BUNDLED / "ma_1988_table_2_2.csv", dtype={"date": str})
     planes = plane_from_axes(
@@ -48,6 +59,17 @@ def global_cmt() -> pd.DataFrame:
 
     Credit the Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012). `event_id` counts
     the events; it is not the project's name for them.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue, with the time, place, magnitude and mechanism of each event.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.global_cmt())
+    48430
     """
     with np.load(BUNDLED / "global_cmt.npz") as stored:
         columns = dict(stored)
@@ -63,10 +85,27 @@ def aleutians(
 ) -> pd.DataFrame:
     """Thrust events of the Aleutian arc from Global CMT, after Lu & Wyss (1996).
 
-    The rule: 170°E to 145°W, 48° to 61°N, at most 60 km deep, T axis steeper than 45°, from the
-    first to the last of `years`. Like the paper it leaves out the 1986 sequence (1985-07-17 to
-    1986-10-18, 180° to 172°W); ``sequence_1986=True`` keeps it, marked in a column of that name.
-    Longitudes run from 170 to 215.
+    They lie from 170°E to 145°W and from 48° to 61°N, are at most 60 km deep, and have a T axis
+    steeper than 45°.
+
+    Parameters
+    ----------
+    years : (int, int)
+        The first and the last year to take. The default is the paper's.
+    sequence_1986 : bool
+        Whether to keep the 1986 sequence (1985-07-17 to 1986-10-18, 180° to 172°W), which the paper
+        leaves out. It is then marked in a column of that name.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue, with longitudes from 170 to 215.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.aleutians())
+    271
     """
     events = global_cmt()
     events["longitude"] = longitude_near(events["longitude"], 180).round(2)
@@ -86,6 +125,17 @@ def alaska_slab() -> pd.DataFrame:
     """Global CMT events of the slab studied by Lu et al. (1997), up to June 2017.
 
     The rule: 156° to 145°W, 58.5° to 64.5°N, at least 40 km deep.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue, with the time, place, magnitude and mechanism of each event.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> bool(sk.datasets.alaska_slab()["depth_km"].min() >= 40)
+    True
     """
     events = global_cmt()
     inside = events["longitude"].between(-156, -145) & events["latitude"].between(58.5, 64.5)
@@ -103,6 +153,11 @@ def southern_california() -> pd.DataFrame:
     DataFrame
         A catalogue in order of time. ``quality`` runs from "A", the best, to "D"; most studies
         keep ``quality <= "C"``. The uncertainties of the two planes are in degrees.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> good = sk.datasets.southern_california().query("quality <= 'C'")
     """
     folder = fetch_folder("southern_california")
     events = pd.concat(

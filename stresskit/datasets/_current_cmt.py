@@ -19,10 +19,28 @@ def current_global_cmt(*, url: str = _URL) -> pd.DataFrame:
     """Download the Global CMT catalogue, from 1976 to the last month that has been published.
 
     The first call fetches about 30 MB; later ones only the new months. Without a network, it warns
-    and gives the months that it has. `url` may name a mirror. Times and positions are those of the
-    centroid, whereas the bundled `global_cmt` has the hypocentre.
+    and gives the months that it has.
 
     Credit the Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012).
+
+    Parameters
+    ----------
+    url : str
+        The address of the catalogue's folder, which may be that of a mirror.
+
+    Returns
+    -------
+    DataFrame
+        A catalogue. Times and positions are those of the centroid, whereas the bundled `global_cmt`
+        has the hypocentre.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> try:
+    ...     catalog = sk.datasets.current_global_cmt()
+    ... except sk.datasets.DataUnavailableError:
+    ...     catalog = sk.datasets.global_cmt()  # the bundled years
     """
     import pooch
 

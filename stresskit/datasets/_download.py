@@ -8,7 +8,16 @@ BUNDLED = Path(__file__).parent / "data"
 
 
 class DataUnavailableError(OSError):
-    """A data set is neither on this machine nor to be had from the network."""
+    """A data set is neither on this machine nor to be had from the network.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> try:
+    ...     faults = sk.datasets.field_faults()
+    ... except sk.datasets.DataUnavailableError:
+    ...     faults = None  # go on without them
+    """
 
 
 def fetch_folder(folder: str) -> Path:

@@ -16,5 +16,11 @@ def field_faults() -> pd.DataFrame:
     DataFrame
         A catalogue in which every row is ``fault_known``. ``sense`` is the file's own: +1 where
         the hanging wall went down.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.field_faults())
+    94
     """
     return read_catalog(fetch_folder("fault_slip") / "mele.csv")

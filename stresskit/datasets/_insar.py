@@ -12,14 +12,45 @@ from ._download import fetch_folder
 
 
 class ImagePair(NamedTuple):
-    """Two complex radar images of the same ground, pixel for pixel."""
+    """Two complex radar images of the same ground, pixel for pixel.
+
+    Attributes
+    ----------
+    reference, secondary : array
+        The images of the two days, which `insar.interferogram` compares.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> reference, secondary = sk.datasets.amsterdam_pair()
+    >>> reference.shape == secondary.shape
+    True
+    """
 
     reference: np.ndarray
     secondary: np.ndarray
 
 
 class Scene(NamedTuple):
-    """Unwrapped `phase` and what goes with it; `points` holds the pixels that are fit to model."""
+    """An unwrapped interferogram, with all that is needed to model it.
+
+    Attributes
+    ----------
+    phase, displacement_m : Raster
+        The unwrapped phase in radians, and the motion toward the satellite in metres.
+    coherence, components, height_m : Raster
+        The coherence from 0 to 1, the label of the patch that each pixel was unwrapped in, and the
+        height of the ground.
+    line_of_sight : array
+        The unit vector from each pixel toward the satellite.
+    points : DataFrame
+        The pixels that are fit to model, as a table for `insar.fit_mogi`.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> cells = sk.insar.quadtree(sk.datasets.calbuco().points, max_points=200)
+    """
 
     phase: Raster
     displacement_m: Raster
@@ -34,6 +65,17 @@ def jacksboro_dem() -> Raster:
     """Heights in metres at the Jacksboro fault, Tennessee: 344 × 403 pixels of 3 arc seconds.
 
     From matplotlib's sample data.
+
+    Returns
+    -------
+    Raster
+        The heights, with their place on the Earth.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> sk.datasets.jacksboro_dem().values.shape
+    (344, 403)
     """
     from matplotlib.cbook import get_sample_data
 
@@ -48,6 +90,16 @@ def amsterdam_pair() -> ImagePair:
 
     Pixels are 13.9 m in azimuth (rows) by 2.3 m in slant range. From TU Delft's sarxarray
     (Apache-2.0); contains Copernicus Sentinel data 2023.
+
+    Returns
+    -------
+    ImagePair
+        The two images, which are downloaded on first use.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> coherence = sk.insar.coherence(*sk.datasets.amsterdam_pair(), window=(3, 11))
     """
     folder = fetch_folder("insar/s1_slc_pair")
 
@@ -66,6 +118,16 @@ def calbuco() -> Scene:
 
     `points` keeps the pixels of the main component with a coherence of at least 0.5 and sound look
     angles. Processed with ISCE by Scott Henderson; contains Copernicus Sentinel data 2015.
+
+    Returns
+    -------
+    Scene
+        The interferogram, which is downloaded on first use.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.insar.fringes(sk.datasets.calbuco().phase)
     """
     folder = fetch_folder("insar/calbuco")
 
@@ -91,6 +153,17 @@ def campi_flegrei() -> dict[str, pd.DataFrame]:
 
     `east_km` and `north_km` are in UTM zone 33 N. From Trasatti (2022): COSMO-SkyMed images (ASI)
     processed by INGV, and GPS from INGV's Osservatorio Vesuviano.
+
+    Returns
+    -------
+    dict of DataFrame
+        The three tables, ready for `insar.fit_mogi`. They are downloaded on first use.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> list(sk.datasets.campi_flegrei())
+    ['ascending', 'descending', 'GNSS']
     """
     folder = fetch_folder("insar/campi_flegrei")
     scene = ["east_m", "north_m", "los_m", "los_error_m", *UNIT_COLUMNS]

@@ -12,10 +12,26 @@ from ._download import BUNDLED
 def coastlines(
     region: tuple[float, float, float, float] = (-180, 180, -90, 90), *, scale: str = "50m"
 ) -> list[Floats]:
-    """Lines of (longitude, latitude) that reach into `region`: west, east, south, north.
+    """The coasts of a region, for a map. They are made with Natural Earth.
 
-    Longitudes come written as the region's are, so (170, 215, 48, 62) gives the Aleutians in one
-    piece. `scale` is "50m" or "110m", for 1:50 and 1:110 million. Made with Natural Earth.
+    Parameters
+    ----------
+    region : (west, east, south, north)
+        In degrees. It may cross 180°, so (170, 215, 48, 62) gives the Aleutians in one piece.
+    scale : {"50m", "110m"}
+        The detail: that of a map at 1:50 million, or at 1:110 million.
+
+    Returns
+    -------
+    list of arrays
+        The lines that reach into the region, as rows of (longitude, latitude). Longitudes are
+        written as the region's are.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> sk.datasets.coastlines((170, 215, 48, 62))[0].shape[1]
+    2
     """
     check_choice("scale", scale, ["50m", "110m"])
     return _lines_in(region, "coastlines.npz", f"_{scale}")
@@ -39,6 +55,12 @@ def plate_boundaries(
     list of arrays
         The lines that may reach into the region, as rows of (longitude, latitude). Longitudes
         are written as the region's are.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.plate_boundaries((-125, -114, 32, 38))) > 0  # California
+    True
     """
     return _lines_in(region, "plate_boundaries.npz", "")
 

@@ -8,10 +8,22 @@ from ._download import BUNDLED
 
 
 def published_tensors() -> pd.DataFrame:
-    """A row for each published tensor, indexed by paper and name, with it in column `stress`.
+    """All the stress tensors that the papers printed.
 
     The papers are "ma_1988", "lu_wyss_1996" (Table 1 and the four reference models) and "lu_1997"
-    (Table 1 and the two synthetic sets). `events` and `mean_misfit` are as printed.
+    (Table 1 and the two synthetic sets).
+
+    Returns
+    -------
+    DataFrame
+        A row for each, indexed by paper and name. The tensor is in the column ``stress``, and
+        ``events`` and ``mean_misfit`` are as printed.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> int(sk.datasets.published_tensors().loc[("ma_1988", "puget_sound"), "events"])
+    76
     """
     table = pd.read_csv(BUNDLED / "published_tensors.csv", dtype={"name": str, "events": "Int64"})
     table["stress"] = [
@@ -24,9 +36,24 @@ def published_tensors() -> pd.DataFrame:
 
 
 def published_tensor(paper: str, name: str) -> StressTensor:
-    """One tensor of `published_tensors`.
+    """One of the stress tensors that the papers printed.
 
-    >>> print(published_tensor("ma_1988", "puget_sound"))
+    Parameters
+    ----------
+    paper : {"ma_1988", "lu_wyss_1996", "lu_1997"}
+        The study.
+    name : str
+        The tensor's name in `published_tensors`.
+
+    Returns
+    -------
+    StressTensor
+        The tensor.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> print(sk.datasets.published_tensor("ma_1988", "puget_sound"))
     σ1 356°/1°, σ3 86°/18°, R 0.60
     """
     tensors = published_tensors()["stress"]

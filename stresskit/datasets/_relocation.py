@@ -14,10 +14,24 @@ from ._download import fetch_folder
 
 @dataclass(frozen=True, repr=False, eq=False)
 class RelocationCase(Displayed):
-    """The tables of a case, and its author's settings as keyword arguments.
+    """The tables of a real relocation, and its author's settings.
 
-    `pair_options` are for `pair_events`, and `relocate_options` for `relocate`. `reference` holds
-    hypoDD's own locations if the data folder has ``expected/hypoDD.reloc``, and is otherwise None.
+    Attributes
+    ----------
+    catalog, stations, picks, correlation_times : DataFrame
+        The tables that `relocation.pair_events` and `relocation.relocate` take.
+    model : VelocityModel
+        The layers of the crust.
+    pair_options, relocate_options : dict
+        The author's settings, as keyword arguments for those two functions.
+    reference : DataFrame or None
+        hypoDD's own locations, if the data folder has ``expected/hypoDD.reloc``.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> case = sk.datasets.calaveras()
+    >>> links = sk.relocation.pair_events(case.catalog, case.stations, case.picks, neighbors=2)
     """
 
     catalog: pd.DataFrame
@@ -44,6 +58,17 @@ def calaveras() -> RelocationCase:
 
     About 3 MB, downloaded on first use. Credit: Waldhauser & Ellsworth (2000) and Waldhauser
     (2001); data of the Northern California Seismic Network.
+
+    Returns
+    -------
+    RelocationCase
+        The events, stations, times and settings.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.calaveras().catalog)
+    308
     """
     folder = fetch_folder("hypodd/calaveras")
     catalog, picks = hypodd.read_phases(folder / "Calaveras.pha")

@@ -44,10 +44,28 @@ _FAULT_COLUMNS = [
 class SimulatedStudy(Displayed):
     """A simulated study: what a network would have recorded, and the truth behind it.
 
-    `catalog` holds the events as the network mislocated them, and `truth` where they were, row for
-    row, with the ``source`` of each. `faults` describes the sources that are planes. `picks` have
-    both a ``time`` and a ``travel_time_s`` from the catalogue's origin time. `parameters` holds the
-    other true values.
+    Attributes
+    ----------
+    catalog : DataFrame
+        The events, as the network mislocated them.
+    truth : DataFrame
+        Where they really were, row for row, with the ``source`` of each.
+    faults : DataFrame
+        The sources that are planes.
+    stations : DataFrame
+        The network.
+    model : VelocityModel
+        The layers of the crust.
+    picks : DataFrame
+        The arrivals, with both a ``time`` and a ``travel_time_s`` from the catalogue's origin time.
+    parameters : dict
+        The other true values, such as the b-value.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> scene = sk.datasets.simulated_minto()
+    >>> errors = sk.relocation.compare_locations(scene.catalog, scene.truth)
     """
 
     catalog: pd.DataFrame
@@ -79,6 +97,22 @@ def simulated_uturuncu(*, seed: int | None = 0) -> SimulatedStudy:
     The counts, b-value, depths and stations' spread follow chapter 2 of Hutchinson (2015). Twelve
     cracks, each with a family of repeating events, follow the sum of an east–west and a radial
     compression. The velocity model, the cracks' places and all errors are invented.
+
+    Parameters
+    ----------
+    seed : int or None
+        Of the random numbers. Each gives another scene of the same kind.
+
+    Returns
+    -------
+    SimulatedStudy
+        The recordings, and the truth.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> len(sk.datasets.simulated_uturuncu().catalog)
+    662
     """
     random = np.random.default_rng(seed)
     faults = _uturuncu_cracks(random)
@@ -159,6 +193,22 @@ def simulated_minto(*, seed: int | None = 0) -> SimulatedStudy:
     the decay, the b-value and the one-sided network of 20 stations are invented to suit it. The
     catalogue has a column ``sequence``. Only the events that the thesis relocates have picks:
     those of magnitude 1.5 or more, and all of 1990.
+
+    Parameters
+    ----------
+    seed : int or None
+        Of the random numbers. Each gives another scene of the same kind.
+
+    Returns
+    -------
+    SimulatedStudy
+        The recordings, and the truth.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> sorted(set(sk.datasets.simulated_minto().catalog["sequence"]))
+    ['1990', '1995', '2014']
     """
     random = np.random.default_rng(seed)
     faults = pd.DataFrame(list(_MINTO_FAULTS.values()), list(_MINTO_FAULTS), _FAULT_COLUMNS)

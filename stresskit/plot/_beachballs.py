@@ -28,9 +28,28 @@ def beachball(
     fault: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One mechanism, given as (strike, dip, rake) or a catalogue's row, with its P and T axes.
+    """Draw one mechanism, with its P and T axes.
 
-    `fault` marks the "given" or the "auxiliary" plane as the one that slipped, by a heavy line.
+    Parameters
+    ----------
+    plane : (strike, dip, rake) or Series
+        The mechanism in degrees, or a row of a catalogue.
+    color : str
+        That of the quadrants where the first motion is up.
+    fault : {"given", "auxiliary"}, optional
+        Marks that plane as the one that slipped, by a heavy line.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.beachball((0, 30, 90), fault="given")
     """
     if fault is not None:
         check_choice("fault", fault, ("given", "auxiliary"))
@@ -51,7 +70,29 @@ def beachball(
 def beachballs(
     catalog: pd.DataFrame, *, size: float = 14, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
-    """A map with a beachball, `size` points wide, at each epicentre."""
+    """Draw a map with a beachball at each epicentre.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with ``longitude`` and ``latitude``.
+    size : float
+        The width of a ball, in points.
+    color : str
+        That of the quadrants where the first motion is up.
+    ax : Axes, optional
+        Where to draw. It may hold a map already.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.beachballs(sk.datasets.alaska_slab()[:20])
+    """
     events = catalog[has_mechanism(catalog)]
     ax, longitude, latitude = map_axes(events, ax)
     quadrants = [_path(*plane) for plane in zip(*catalog_planes(events), strict=True)]

@@ -34,6 +34,11 @@ def fault_slip(catalog: pd.DataFrame, *, ax: Axes | None = None, legend: bool = 
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.fault_slip(sk.datasets.alaska_slab()[:10])
     """
     strike, dip, rake = catalog_planes(catalog[has_mechanism(catalog)])
     ax = stereonet(ax)

@@ -23,11 +23,36 @@ def first_motions(
     ax: Axes | None = None,
     legend: bool = True,
 ) -> Axes:
-    """One event's polarities: filled for up, open for down, and smaller for a lower weight.
+    """Draw one event's polarities: filled for up, open for down, and smaller for a lower weight.
 
-    `plane` is (strike, dip, rake), or the event's row of `fit_first_motions`, whose second
-    solution is then dashed. Picks that it contradicts are ringed. A ray that leaves upward is drawn
-    at its other end, where the polarity is the same. `labels` names the stations.
+    A ray that leaves upward is drawn at its other end, where the polarity is the same.
+
+    Parameters
+    ----------
+    picks : DataFrame
+        With ``azimuth`` and ``takeoff`` in degrees, and ``polarity``.
+    plane : (strike, dip, rake) or Series, optional
+        A mechanism to draw behind them. Picks that it contradicts are ringed. For a row of
+        `fit_first_motions`, a second solution is dashed.
+    labels : bool
+        Whether to name the stations.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+    legend : bool
+        Whether to explain the symbols.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import pandas as pd
+    >>> picks = pd.DataFrame({"azimuth": range(20, 360, 45), "takeoff": 60})
+    >>> picks = picks.assign(event_id=1, polarity=[1, 1, -1, -1, 1, 1, -1, -1])
+    >>> ax = sk.plot.first_motions(picks, (0, 90, 0))
     """
     readings = Readings.of_one_event(picks)
     ax = stereonet(ax)

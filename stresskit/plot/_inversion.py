@@ -11,7 +11,28 @@ from ._style import BLUE, GREY, INK, VERMILION, axes_or_new
 
 
 def misfit_by_event(result: Any, *, outlier: float = 20, ax: Axes | None = None) -> Axes:
-    """Each event's misfit, in the catalogue's order. Those over `outlier` degrees stand out."""
+    """Draw each event's misfit as a bar, in the catalogue's order.
+
+    Parameters
+    ----------
+    result : Inversion or LinearInversion
+        From `invert` or `invert_linear`.
+    outlier : float
+        Events that misfit by more degrees than this stand out.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert(sk.datasets.alaska_slab())
+    >>> ax = sk.plot.misfit_by_event(result)
+    """
     misfits = result.events["misfit"].to_numpy()
     ax = axes_or_new(ax, (6.4, 3))
     numbers, large = np.arange(1, len(misfits) + 1), misfits > outlier
@@ -33,7 +54,28 @@ def misfit_by_event(result: Any, *, outlier: float = 20, ax: Axes | None = None)
 
 
 def misfit_by_ratio(result: Inversion, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
-    """The least F at each R, with the confidence limit and the range of R that it allows."""
+    """Draw the least mean misfit at each R, to see how well the events fix R.
+
+    Parameters
+    ----------
+    result : Inversion
+        From `invert`.
+    level : float
+        The confidence level whose limit, and range of R, are marked.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert(sk.datasets.alaska_slab())
+    >>> ax = sk.plot.misfit_by_ratio(result)
+    """
     region, profile = result.confidence(level), result.misfit_by_ratio
     ax = axes_or_new(ax, (4.8, 3.2))
     ax.axvspan(*region.R, color=BLUE, alpha=0.1, lw=0)

@@ -101,6 +101,11 @@ def plate_boundaries(ax: Axes, **style: Any) -> Axes:
     -------
     Axes
         The same map, with the same limits. `datasets.plate_boundaries` gives the lines' source.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.plate_boundaries(sk.plot.epicenters(sk.datasets.aleutians()))
     """
     if not isinstance(ax, Axes):
         raise ValueError(f"ax must be the Axes of a map, not a {type(ax).__name__}")
@@ -118,10 +123,27 @@ def plate_boundaries(ax: Axes, **style: Any) -> Axes:
 def epicenters(
     catalog: pd.DataFrame, *, color: str | None = "depth_km", ax: Axes | None = None
 ) -> Axes:
-    """A map of epicentres, sized by magnitude and coloured by the column `color`.
+    """Draw a map of epicentres, sized by magnitude.
 
-    Fractional numbers and times get a colour bar, with grey for blanks;
-    text and whole numbers, such as labels, get a legend.
+    Parameters
+    ----------
+    catalog : DataFrame
+        Events, with ``longitude`` and ``latitude``.
+    color : str or None
+        The column that sets the colour. Fractional numbers and times get a colour bar, with grey
+        for blanks. Text and whole numbers, such as labels, get a legend.
+    ax : Axes, optional
+        Where to draw. It may hold a map already.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.epicenters(sk.datasets.western_washington(), color="region")
     """
     ax, longitude, latitude = map_axes(catalog, ax)
     sizes = marker_areas(catalog)
@@ -172,10 +194,32 @@ def cross_section(
     width_km: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Hypocentres along a profile, each with its "p", "t" or "b" `axis` as seen from the side.
+    """Draw hypocentres along a profile, each with one of its axes as seen from the side.
 
-    A bar is shortest when its axis points at the viewer. `width_km` keeps the events within half
-    that distance of the line.
+    A bar is shortest when its axis points at the viewer. The scale is the same across and down.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Events, with ``longitude``, ``latitude`` and ``depth_km``.
+    profile : Profile or list of (longitude, latitude)
+        The line of the section.
+    axis : {"t", "p", "b"} or None
+        Which axis of each mechanism to draw, if any.
+    width_km : float, optional
+        Keeps only the events within half this distance of the line.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.cross_section(sk.datasets.alaska_slab(), [(-154.5, 60.6), (-150, 59.8)])
     """
     line = profile if isinstance(profile, Profile) else Profile(profile)
     events = catalog if axis is None else catalog[has_mechanism(catalog)]
@@ -207,10 +251,27 @@ def cross_section(
 
 
 def stress_bars(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """A map of σ1 and σ3 as bars that shorten with plunge, as in Lu et al. (1997), figure 14.
+    """Map σ1 and σ3 as bars that shorten with plunge, as in Lu et al. (1997), figure 14.
 
-    `table` has a row a tensor, with `longitude` and `latitude`, like that of a partition. Rows
-    whose `verdict` is neither accepted nor marginal are drawn faintly.
+    Parameters
+    ----------
+    table : DataFrame
+        A row for each tensor, with ``longitude`` and ``latitude``, like the table of a partition.
+        Rows whose ``verdict`` is neither accepted nor marginal are drawn faintly.
+    ax : Axes, optional
+        Where to draw. It may hold a map already.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.western_washington()[::3]
+    >>> parts = sk.segment(events, "depth_km", boundaries=[35], seed=0)
+    >>> ax = sk.plot.stress_bars(parts.table)
     """
     ax, longitude, latitude = map_axes(table, ax)
     verdicts = table["verdict"] if "verdict" in table else pd.Series("accepted", table.index)

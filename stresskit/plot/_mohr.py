@@ -21,11 +21,30 @@ def mohr(
     friction: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Mohr's circles, the line of failure that touches them, and the faults by their instability.
+    """Draw Mohr's circles, the line of failure that touches them, and the faults.
 
-    `stress` is a result of `invert_linear`, which brings its faults and friction, or a tensor,
-    for which `friction` defaults to 0.6. Each event of `catalog` is drawn by its known or less
-    stable plane. Mechanisms do not give the size of the stress, so σ1 is put at 1 and σ3 at −1.
+    Mechanisms do not give the size of the stress, so σ1 is put at 1 and σ3 at −1.
+
+    Parameters
+    ----------
+    stress : LinearInversion or StressTensor
+        A result of `invert_linear` brings its own faults and friction.
+    catalog : DataFrame, optional
+        Mechanisms. Each is drawn by its known or less stable plane, and coloured by instability.
+    friction : float, optional
+        The coefficient of friction. For a tensor the default is 0.6.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.mohr(sk.invert_linear(sk.datasets.alaska_slab()))
     """
     faults = None
     if isinstance(stress, LinearInversion):

@@ -28,6 +28,7 @@ def posterior(result: BayesInversion, *, ax: Any = None) -> np.ndarray:
     Parameters
     ----------
     result : BayesInversion
+        From `invert_bayes`.
     ax : four Axes, optional
         For the stereonet of the three axes, R, SHmax and the regimes.
 
@@ -36,6 +37,12 @@ def posterior(result: BayesInversion, *, ax: Any = None) -> np.ndarray:
     array of Axes
         Those four. On the stereonet, shading holds 50%, 68% and 95% of each axis. Under R and
         SHmax, a bar spans 95%.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert_bayes(sk.datasets.alaska_slab(), seed=0)
+    >>> axes = sk.plot.posterior(result)
     """
     if not isinstance(result, BayesInversion):
         raise ValueError(f"result must come from invert_bayes, not be a {type(result).__name__}")
@@ -84,11 +91,17 @@ def faulting_styles(catalog: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         Mechanisms. They are coloured by style, or by ``family`` if they are the `events` of a
         result of `invert_bayes` that has families.
     ax : Axes, optional
+        Where to draw. By default it makes a new figure.
 
     Returns
     -------
     Axes
         At each corner, the P, B or T axis is vertical. Events outside the arcs are oblique.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.faulting_styles(sk.datasets.western_washington())
     """
     require_columns(catalog, ["strike", "dip", "rake"])
     events = catalog[has_mechanism(catalog)]

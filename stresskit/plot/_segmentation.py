@@ -27,10 +27,31 @@ def cumulative_misfit(
     ax: Axes | None = None,
     map_ax: Axes | None = None,
 ) -> Axes:
-    """The curves, stacked, with the significance of the change of slope at each of `boundaries`.
+    """Draw cumulative misfit curves, one above another. The top axis gives the events' positions.
 
-    The top axis gives the events' positions. With `map_ax`, the epicentres are drawn there and
-    leader lines tie event numbers to them instead, as in Lu & Wyss (1996), figure 3.
+    Parameters
+    ----------
+    result : CumulativeMisfit
+        From `cumulative_misfit`.
+    boundaries : list
+        Positions at which to mark how significant the change of slope is.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+    map_ax : Axes, optional
+        Where to draw the epicentres. Leader lines then tie event numbers to them, as in Lu & Wyss
+        (1996), figure 3.
+
+    Returns
+    -------
+    Axes
+        That of the curves.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> reference = sk.datasets.published_tensor("lu_wyss_1996", "model_2")
+    >>> curves = sk.cumulative_misfit(sk.datasets.aleutians(), [reference], "longitude")
+    >>> ax = sk.plot.cumulative_misfit(curves, [177.5])
     """
     tests, count = result.test(boundaries), len(result.curves)
     ax = axes_or_new(ax, (7.5, 4.4))
@@ -114,7 +135,29 @@ def moving_window(
     x: str = "position",
     ax: Axes | None = None,
 ) -> Axes:
-    """F of each window against its "position" or its middle "event_number", a curve a size."""
+    """Draw the mean misfit of moving windows, with a curve for each size.
+
+    Parameters
+    ----------
+    windows : DataFrame
+        From `moving_window`.
+    boundaries : list
+        Positions to mark with a line.
+    x : {"position", "event_number"}
+        What the horizontal axis measures.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.moving_window(sk.moving_window(sk.datasets.alaska_slab(), 25, "latitude"))
+    """
     require_columns(
         windows, ["size", "first", "last", "position", "mean_misfit"], "table of windows"
     )
@@ -168,6 +211,13 @@ def boundary_probability(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.western_washington()[::3]
+    >>> parts = sk.segment(events, "depth_km", method="bayes", seed=0)
+    >>> ax = sk.plot.boundary_probability(parts)
     """
     gaps, others = (getattr(result, it, None) for it in ("boundary_probability", "other_changes"))
     if gaps is None or others is None:
@@ -232,7 +282,27 @@ def boundary_probability(
 
 
 def segment_map(result: Segmentation | Partition, *, ax: Axes | None = None) -> Axes:
-    """Epicentres coloured by segment or volume, above a stereonet of each one's 95% regions."""
+    """Draw epicentres coloured by segment or volume, above a stereonet of each one's stress.
+
+    Parameters
+    ----------
+    result : Segmentation or Partition
+        From `segment` or `partition`. The stereonets show the 95% regions.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        That of the map.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.western_washington()[::3]
+    >>> parts = sk.segment(events, "depth_km", boundaries=[35], seed=0)
+    >>> ax = sk.plot.segment_map(parts)
+    """
     count = len(result.inversions)
     rows = -(-count // _NETS_PER_ROW)
     given = ax is not None

@@ -35,7 +35,23 @@ def unproject(x: ArrayLike, y: ArrayLike) -> Axis:
 
 
 def stereonet(ax: Axes | None = None) -> Axes:
-    """An empty net, with plunges of 30° and 60° marked. Axes that have one are left as they are."""
+    """Draw an empty equal-area net of the lower hemisphere, with plunges of 30° and 60° marked.
+
+    Parameters
+    ----------
+    ax : Axes, optional
+        Where to draw. Axes that have a net are left as they are.
+
+    Returns
+    -------
+    Axes
+        The net has a radius of 1, with north up.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.stereonet()
+    """
     ax = axes_or_new(ax, (4.2, 4.5))
     if any(patch.get_gid() == _NET for patch in ax.patches):
         return ax
@@ -51,7 +67,27 @@ def stereonet(ax: Axes | None = None) -> Axes:
 
 
 def pt_axes(catalog: pd.DataFrame, *, ax: Axes | None = None, legend: bool = True) -> Axes:
-    """Each event's P axis as a cross and T axis as a ring."""
+    """Draw each event's P axis as a cross and its T axis as a ring, on a stereonet.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Mechanisms, with ``strike``, ``dip`` and ``rake`` in degrees.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+    legend : bool
+        Whether to explain the symbols.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.pt_axes(sk.datasets.aleutians())
+    """
     ax = stereonet(ax)
     p, t, _ = ptb_axes(*catalog_planes(catalog[has_mechanism(catalog)]))
     size = float(np.clip(40 / max(len(catalog), 1) ** 0.4, 1, 6))
@@ -71,10 +107,30 @@ def stress_axes(
     ax: Axes | None = None,
     legend: bool = True,
 ) -> Axes:
-    """The principal axes of a `StressTensor`, or of the result of an inversion.
+    """Draw the principal axes of a stress on a stereonet, with their uncertainty.
 
-    A result of `invert` also shows the confidence regions of σ1 and σ3 at `levels`, and one of
-    `invert_bayes` those of all three axes. Any result shows its bootstrap resamples as dots.
+    Parameters
+    ----------
+    result : StressTensor, or the result of an inversion
+        That of `invert` also shows the confidence regions of σ1 and σ3, and that of `invert_bayes`
+        those of all three axes. Bootstrap resamples are drawn as dots.
+    levels : list of float
+        The confidence levels of the regions, between 0 and 1.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+    legend : bool
+        Whether to explain the symbols.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert(sk.datasets.alaska_slab())
+    >>> ax = sk.plot.stress_axes(result, levels=[0.95])
     """
     stress = check_stress(getattr(result, "stress", result), "result")
     ax = stereonet(ax)

@@ -36,6 +36,12 @@ def stress_map(field: StressField | pd.DataFrame, *, ax: Axes | None = None) -> 
     -------
     Axes
         A bar's angle from the top of the page is its azimuth, at every latitude.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> field = sk.stress_field(sk.datasets.alaska_slab(), seed=0)
+    >>> ax = sk.plot.stress_map(field.grid(spacing_km=50))
     """
     table = field.grid() if isinstance(field, StressField) else field
     needed = ["longitude", "latitude", "shmax", "shmax_radius", "regime"]

@@ -41,9 +41,35 @@ def fringes(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """A phase or a complex interferogram in cyclic colours, shaded where coherence is low.
+    """Draw a phase or a complex interferogram in cyclic colours.
 
-    The axes are in km with `pixel_m`, in a raster's own coordinates, or else in pixels.
+    Parameters
+    ----------
+    phase : Raster or array
+        In radians, or complex.
+    coherence : array, optional
+        From 0 to 1, for each pixel.
+    threshold : float
+        The picture is shaded where the coherence is lower than this.
+    pixel_m : float or (float, float), optional
+        The size of a pixel in metres, which puts the axes in km. Otherwise they are in a raster's
+        own coordinates, or in pixels.
+    colorbar : bool
+        Whether to add a key to the colours.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> phase = np.hypot(*np.mgrid[-20:20, -20:20]) % (2 * np.pi) - np.pi
+    >>> ax = sk.plot.insar.fringes(phase, pixel_m=100)
     """
     ax = _map_axes(ax)
     show_image(ax, fringe_colors(phase, coherence, threshold), phase, pixel_m)
@@ -62,7 +88,32 @@ def image(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """A map of heights, coherence or displacement with a colour bar; `style` goes to imshow."""
+    """Draw a map of heights, coherence or displacement, with a colour bar.
+
+    Parameters
+    ----------
+    values : Raster or array
+        What to draw.
+    label : str
+        The words beside the colour bar.
+    pixel_m : float or (float, float), optional
+        The size of a pixel in metres, which puts the axes in km. Otherwise they are in a raster's
+        own coordinates, or in pixels.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+    **style
+        Passed to matplotlib's ``imshow``, as in ``cmap="RdBu"``.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.insar.image(sk.datasets.jacksboro_dem(), label="Height (m)")
+    """
     ax = _map_axes(ax)
     pixels = as_image("values", values)
     if np.iscomplexobj(pixels):
@@ -86,7 +137,27 @@ def _bar_axes(ax: Axes) -> Axes:
 
 
 def cuts(unwrapped: Unwrapped, *, ax: Axes | None = None) -> Axes:
-    """Residues and cuts over the wrapped phase. Crop the image first if they are many."""
+    """Draw the residues and the cuts of an unwrapping over the wrapped phase.
+
+    Parameters
+    ----------
+    unwrapped : Unwrapped
+        From `insar.unwrap`. Crop the image first if the residues are many.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> phase = np.hypot(*np.mgrid[-20:20, -20:20]) % (2 * np.pi) - np.pi
+    >>> ax = sk.plot.insar.cuts(sk.insar.unwrap(phase))
+    """
     ax = axes_or_new(ax, (5.2, 5.2))
     show_image(ax, fringe_colors(unwrapped.phase, None, 0), None, None, alpha=0.45)
     ax.add_collection(
@@ -103,7 +174,27 @@ def cuts(unwrapped: Unwrapped, *, ax: Axes | None = None) -> Axes:
 def coherence_histogram(
     coherence: ArrayLike | Mapping[str, ArrayLike], *, bins: int = 25, ax: Axes | None = None
 ) -> Axes:
-    """The spread of coherence in an area, or in several by name, with means and deviations."""
+    """Draw the spread of coherence in one area or several, with means and deviations.
+
+    Parameters
+    ----------
+    coherence : array, or dict of arrays
+        Values from 0 to 1. A dict gives each area its name.
+    bins : int
+        The number of bars.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.insar.coherence_histogram({"Lake": [0.1, 0.3], "Land": [0.7, 0.8]})
+    """
     ax = axes_or_new(ax, (5.6, 3.4))
     edges = np.linspace(0, 1, check_count("bins", bins, 1) + 1)
     areas = coherence if isinstance(coherence, Mapping) else {"Coherence": coherence}
@@ -122,7 +213,31 @@ def coherence_histogram(
 
 
 def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The line-of-sight displacement of a table of points or of quadtree cells."""
+    """Draw the line-of-sight displacement of a table of points.
+
+    Parameters
+    ----------
+    points : DataFrame
+        From `insar.to_points` or `insar.quadtree`.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> east, north = np.meshgrid(*[np.linspace(-6, 6, 25)] * 2)
+    >>> source = sk.insar.MogiSource(depth_km=3, volume_change_m3=1e6)
+    >>> up = sk.insar.mogi_displacement(source, east, -north)[2]
+    >>> up += np.random.default_rng(0).normal(0, 0.001, up.shape)
+    >>> points = sk.insar.to_points(up, (0, 0, 1), pixel_m=500)
+    >>> ax = sk.plot.insar.scene(points)
+    """
     ax = _map_axes(ax)
     frame = common_frame([points])
     points = points[points["los_m"].notna()] if "los_m" in points else points
@@ -139,10 +254,32 @@ def scene(points: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 def fit(
     result: MogiFit, *, points: Mapping[str, pd.DataFrame] | None = None, ax: Any = None
 ) -> Figure:
-    """Data, model and residual, a row for each table, on one colour scale and without ramps.
+    """Draw the data, the model and the residual of a fit, on one colour scale and without ramps.
 
-    `points` gives whole scenes, by name, to draw in place of thinned ones. `ax` is an array of
-    three axes for each table.
+    Parameters
+    ----------
+    result : MogiFit
+        From `insar.fit_mogi`. Each of its tables gets a row.
+    points : dict of DataFrame, optional
+        Whole scenes, by name, to draw in place of thinned ones.
+    ax : array of Axes, optional
+        Three for each table.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> east, north = np.meshgrid(*[np.linspace(-6, 6, 25)] * 2)
+    >>> source = sk.insar.MogiSource(depth_km=3, volume_change_m3=1e6)
+    >>> up = sk.insar.mogi_displacement(source, east, -north)[2]
+    >>> up += np.random.default_rng(0).normal(0, 0.001, up.shape)
+    >>> points = sk.insar.to_points(up, (0, 0, 1), pixel_m=500)
+    >>> figure = sk.plot.insar.fit(sk.insar.fit_mogi(points))
     """
     if unknown := set(points or {}) - set(result.data):
         raise ValueError(f"points names {unknown.pop()!r}; the tables are {list(result.data)}")
@@ -204,7 +341,35 @@ def _draw_stations(axes: Any, table: pd.DataFrame) -> tuple[ScalarMappable, str,
 def trade_off(
     result: MogiFit | MogiPosterior, *, source: int = 0, level: float = 0.95, ax: Axes | None = None
 ) -> Axes:
-    """Depth against volume change: a posterior's samples, or a fit's linear error ellipse."""
+    """Draw how a source's depth trades off against its change of volume.
+
+    Parameters
+    ----------
+    result : MogiFit or MogiPosterior
+        A fit gives its linear error ellipse, and a posterior its samples.
+    source : int
+        Which source, from 0, if there are several.
+    level : float
+        The probability that the ellipse holds.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> east, north = np.meshgrid(*[np.linspace(-6, 6, 25)] * 2)
+    >>> source = sk.insar.MogiSource(depth_km=3, volume_change_m3=1e6)
+    >>> up = sk.insar.mogi_displacement(source, east, -north)[2]
+    >>> up += np.random.default_rng(0).normal(0, 0.001, up.shape)
+    >>> points = sk.insar.to_points(up, (0, 0, 1), pixel_m=500)
+    >>> ax = sk.plot.insar.trade_off(sk.insar.fit_mogi(points))
+    """
     ax = axes_or_new(ax, (5.2, 4.0))
     level = check_level("level", level)
     table = result.covariance if isinstance(result, MogiFit) else result.samples

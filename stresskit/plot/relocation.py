@@ -82,10 +82,32 @@ def before_after(
     errors: pd.DataFrame | None = None,
     ax: Any = None,
 ) -> Figure:
-    """Two catalogues in map, and in sections along and across `strike`: 2 × 3 axes, to scale.
+    """Draw two catalogues to scale, in map and in sections along and across the strike.
 
-    By default the strike is the long axis of the epicentres in `after`. `errors` draws standard
-    errors on those: a table such as ``jackknife(result).events``.
+    Parameters
+    ----------
+    before, after : DataFrame
+        Events, with ``longitude``, ``latitude`` and ``depth_km``.
+    strike : float, optional
+        The direction of the first section, in degrees. By default it is the long axis of the
+        epicentres in `after`.
+    labels : (str, str)
+        The names of the two catalogues.
+    errors : DataFrame, optional
+        Standard errors to draw on `after`, such as ``jackknife(result).events``.
+    ax : 2 × 3 array of Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> scene = sk.datasets.simulated_minto()
+    >>> figure = sk.plot.relocation.before_after(scene.catalog, scene.truth)
     """
     axes, views = _panels(ax, (2, 3), (9.6, 6.4)), Views.of(after, strike)
     for row, table, label, color in zip(axes, [before, after], labels, [GREY, BLUE], strict=True):
@@ -102,9 +124,34 @@ def before_after(
 
 
 def convergence(result: Relocation, *, cluster: int | None = None, ax: Any = None) -> Figure:
-    """The RMS residual and the share of data kept, by iteration: two axes.
+    """Draw the RMS residual and the share of the data that is kept, by iteration.
 
     An RMS that falls only because data are dropped shows as a fall in both.
+
+    Parameters
+    ----------
+    result : Relocation
+        From `relocation.relocate`.
+    cluster : int, optional
+        The number of the cluster to show.
+    ax : two Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> from stresskit import relocation as dd
+    >>> truth, stations = dd.simulate_fault(20, seed=0), dd.simulate_network(8, seed=0)
+    >>> model = dd.VelocityModel(top_km=[0], vp_km_s=[6])
+    >>> scene = dd.simulate_times(truth, stations, model, seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, stations, model, correlation_times=times)
+    >>> figure = sk.plot.relocation.convergence(result)
     """
     history = result.history
     chosen = history["cluster"].min() if cluster is None else cluster
@@ -129,7 +176,34 @@ def convergence(result: Relocation, *, cluster: int | None = None, ax: Any = Non
 def sensitivity_clouds(
     sensitivity: Sensitivity, *, strike: float | None = None, ax: Any = None
 ) -> Figure:
-    """Every run's position of each event, and their means: a map and two sections."""
+    """Draw every run's position of each event, and their means, in a map and two sections.
+
+    Parameters
+    ----------
+    sensitivity : Sensitivity
+        The runs, as from `relocation.jackknife`.
+    strike : float, optional
+        The direction of the first section, in degrees. By default it is the long axis of the
+        epicentres.
+    ax : three Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> from stresskit import relocation as dd
+    >>> truth, stations = dd.simulate_fault(20, seed=0), dd.simulate_network(8, seed=0)
+    >>> model = dd.VelocityModel(top_km=[0], vp_km_s=[6])
+    >>> scene = dd.simulate_times(truth, stations, model, seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, stations, model, correlation_times=times)
+    >>> figure = sk.plot.relocation.sensitivity_clouds(dd.jackknife(result))
+    """
     locations = sensitivity.locations
     axes, views = _panels(ax, (3,), (9.6, 3.5)), Views.of(locations, strike)
     views.scatter(axes, locations, color=VERMILION, alpha=0.5, s=3, rasterized=True)
@@ -142,7 +216,31 @@ def sensitivity_clouds(
 
 
 def velocity_sweep(sensitivity: Sensitivity, *, ax: Any = None) -> Figure:
-    """The final RMS, and the events relocated and in the air, against the speed: two axes."""
+    """Draw the final RMS, and the events relocated and in the air, against the speed of a layer.
+
+    Parameters
+    ----------
+    sensitivity : Sensitivity
+        From `relocation.sweep_velocity`.
+    ax : two Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> from stresskit import relocation as dd
+    >>> truth, stations = dd.simulate_fault(20, seed=0), dd.simulate_network(8, seed=0)
+    >>> model = dd.VelocityModel(top_km=[0], vp_km_s=[6])
+    >>> scene = dd.simulate_times(truth, stations, model, seed=0)
+    >>> times = scene.correlation_times
+    >>> result = dd.relocate(scene.catalog, stations, model, correlation_times=times)
+    >>> figure = sk.plot.relocation.velocity_sweep(dd.sweep_velocity(result, [5.5, 6, 6.5]))
+    """
     runs = sensitivity.runs
     if "vp_km_s" not in runs:
         raise ValueError(f"Expected the result of sweep_velocity, not {sensitivity.test!r}")

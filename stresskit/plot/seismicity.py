@@ -26,7 +26,28 @@ Result = TypeVar("Result")
 
 
 def frequency_magnitude(fits: BValue | Mapping[Any, BValue], *, ax: Axes | None = None) -> Axes:
-    """Events at or above each magnitude (dots) and in each bin (open), with the fitted law."""
+    """Draw the number of events by magnitude, with the fitted Gutenberg–Richter law.
+
+    Dots count the events at or above each magnitude, and open marks those in each bin.
+
+    Parameters
+    ----------
+    fits : BValue, or a dict of them by name
+        From `seismicity.b_value`.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.simulated_minto().catalog.query("sequence == '1995'")
+    >>> ax = sk.plot.seismicity.frequency_magnitude(sk.seismicity.b_value(events, seed=0))
+    """
     named = named_results(fits, BValue, "b_value")
     ax = axes_or_new(ax, (5.2, 3.8))
     for prefix, fit, color in named:
@@ -55,7 +76,28 @@ def cumulative_count(
     normalized: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Tables from `seismicity.cumulative_count`, as fractions of their totals or as counts."""
+    """Draw how the number of aftershocks grows with time.
+
+    Parameters
+    ----------
+    counts : DataFrame, or a dict of them by name
+        From `seismicity.cumulative_count`.
+    normalized : bool
+        Whether to draw each as a fraction of its total.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.simulated_minto().catalog.query("sequence == '1995'")
+    >>> ax = sk.plot.seismicity.cumulative_count(sk.seismicity.cumulative_count(events))
+    """
     named, column = (
         named_results(counts, pd.DataFrame, "cumulative_count"),
         "fraction" if normalized else "count",
@@ -71,7 +113,26 @@ def cumulative_count(
 
 
 def aftershock_rate(fits: OmoriFit | Mapping[Any, OmoriFit], *, ax: Axes | None = None) -> Axes:
-    """The rate of aftershocks with its Poisson error, and the fitted Omori–Utsu law."""
+    """Draw the rate of aftershocks with its Poisson error, and the fitted Omori–Utsu law.
+
+    Parameters
+    ----------
+    fits : OmoriFit, or a dict of them by name
+        From `seismicity.fit_omori`.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.simulated_minto().catalog.query("sequence == '1995'")
+    >>> ax = sk.plot.seismicity.aftershock_rate(sk.seismicity.fit_omori(events, end_days=60))
+    """
     named = named_results(fits, OmoriFit, "fit_omori")
     ax = axes_or_new(ax, (5.2, 3.8))
     for prefix, fit, color in named:
@@ -92,7 +153,27 @@ def aftershock_rate(fits: OmoriFit | Mapping[Any, OmoriFit], *, ax: Axes | None 
 
 
 def time_of_day(catalog: Any, *, flagged: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-    """Events in each hour of the day, with those `flagged` as blasts stacked on the others."""
+    """Draw the number of events in each hour of the day, which shows up quarry blasts.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        Events, with a ``time``.
+    flagged : array of bool, optional
+        The blasts, as from `seismicity.flag_blasts`. They are stacked on the others.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ax = sk.plot.seismicity.time_of_day(sk.datasets.simulated_uturuncu().catalog)
+    """
     hour = (seconds_column(as_table(catalog, "time")) % DAY_S // 3600).astype(int)
     blast = np.zeros(len(hour), bool) if flagged is None else np.asarray(flagged)
     if blast.shape != hour.shape or blast.dtype != bool:
@@ -117,10 +198,32 @@ def planes(
     plunge: float = 90.0,
     ax: Axes | None = None,
 ) -> Axes:
-    """Planes and their events, seen without perspective when looking along (`azimuth`, `plunge`).
+    """Draw fitted planes and their events, without perspective.
 
-    The default is a map; a `plunge` of 0 gives a section. The scale is true, in km from the mean
-    of the centres. A plane's top edge is drawn heavier, and outliers are crosses.
+    The scale is true, in km from the mean of the centres. A plane's top edge is drawn heavier, and
+    outliers are crosses.
+
+    Parameters
+    ----------
+    fits : PlaneFit, or a dict of them by name
+        From `seismicity.fit_plane`.
+    azimuth, plunge : float
+        The direction in which to look, in degrees. The default gives a map, and a `plunge` of 0 a
+        section.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.relocation.simulate_fault(60, strike=30, dip=70, seed=0)
+    >>> plane = sk.seismicity.fit_plane(events, seed=0)
+    >>> ax = sk.plot.seismicity.planes(plane, azimuth=30, plunge=0)
     """
     named = named_results(fits, PlaneFit, "fit_plane")
     screen = view_basis(check_number("azimuth", azimuth), check_number("plunge", plunge, -90, 90))

@@ -29,9 +29,35 @@ _COLORS = PALETTE[:6]  # black is for stacks, and yellow lines vanish
 def similarity_matrix(
     families: Families, *, others: bool = True, colorbar: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Correlation coefficients with the events sorted by family, and each family boxed.
+    """Draw the correlation coefficients, with the events sorted by family and each family boxed.
 
-    The events in no family come last, unless `others` is false. At most 1,500 events are drawn.
+    At most 1,500 events are drawn.
+
+    Parameters
+    ----------
+    families : Families
+        From `waveforms.find_families`.
+    others : bool
+        Whether to add the events that are in no family, after the rest.
+    colorbar : bool
+        Whether to add a key to the colours.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> random = np.random.default_rng(0)
+    >>> windows = random.normal(size=(2, 80)).repeat(5, axis=0) + random.normal(0, 0.2, (10, 80))
+    >>> pairs = sk.waveforms.correlate_all(windows, max_lag=5)
+    >>> families = sk.waveforms.find_families(pairs)
+    >>> ax = sk.plot.waveforms.similarity_matrix(families)
     """
     labels, usable = _checked(families).labels, families.correlations.windows.usable
     order = np.argsort(np.where(labels < 0, len(families), labels), kind="stable")
@@ -60,7 +86,32 @@ def similarity_matrix(
 def family_traces(
     families: Families, *, only: Iterable[int] | int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each family's aligned traces, with their stack on top; by default the twelve largest."""
+    """Draw each family's aligned traces, with their stack on top.
+
+    Parameters
+    ----------
+    families : Families
+        From `waveforms.find_families`.
+    only : int or list of int, optional
+        The families to draw. By default they are the twelve largest.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> random = np.random.default_rng(0)
+    >>> windows = random.normal(size=(2, 80)).repeat(5, axis=0) + random.normal(0, 0.2, (10, 80))
+    >>> pairs = sk.waveforms.correlate_all(windows, max_lag=5)
+    >>> families = sk.waveforms.find_families(pairs)
+    >>> ax = sk.plot.waveforms.family_traces(families)
+    """
     numbers = _chosen(families, only)
     ax = axes_or_new(ax, (6.4, 1.4 + 0.36 * len(numbers)))
     windows = families.correlations.windows
@@ -91,9 +142,36 @@ def depth_against_time(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """When and how deep each family was active, over the rest of the `catalog` in grey.
+    """Draw when and how deep each family was active, over the other events in grey.
 
-    Events are matched by ``event_id`` if the picks and the catalogue have one, and else by row.
+    Parameters
+    ----------
+    families : Families
+        From `waveforms.find_families`.
+    catalog : DataFrame
+        Events, with ``time`` and ``depth_km``. They are matched by ``event_id`` if the picks and
+        the catalogue have one, and else by row.
+    only : int or list of int, optional
+        The families to draw. By default they are the largest.
+    legend : bool
+        Whether to explain the symbols.
+    ax : Axes, optional
+        Where to draw. By default it makes a new figure.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import numpy as np
+    >>> random = np.random.default_rng(0)
+    >>> windows = random.normal(size=(2, 80)).repeat(5, axis=0) + random.normal(0, 0.2, (10, 80))
+    >>> pairs = sk.waveforms.correlate_all(windows, max_lag=5)
+    >>> families = sk.waveforms.find_families(pairs)
+    >>> ax = sk.plot.waveforms.depth_against_time(families, sk.datasets.alaska_slab()[:10])
     """
     numbers, labels = _chosen(families, only), _labels_in(families, catalog)
     time = dates.date2num(np.datetime64("1970-01-01")) + seconds_column(catalog) / DAY_S

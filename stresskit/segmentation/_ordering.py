@@ -100,10 +100,27 @@ def ordering(catalog: pd.DataFrame, along: Along) -> Ordering:
 
 
 def order_events(catalog: pd.DataFrame, along: Along) -> pd.DataFrame:
-    """The catalogue sorted by a column, or by distance along a profile.
+    """Sort a catalogue as `segment` does. Events that tie keep their order.
 
-    Longitudes are rewritten to grow eastward across 180°, and a profile adds `distance_km`.
-    Events that tie keep their order.
+    Parameters
+    ----------
+    catalog : DataFrame
+        The events.
+    along : str, Profile or list of (longitude, latitude)
+        The column, or the line on the map, that orders them.
+
+    Returns
+    -------
+    DataFrame
+        The sorted rows. Longitudes are rewritten to grow eastward across 180°, and a profile adds
+        ``distance_km``.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> ordered = sk.segmentation.order_events(sk.datasets.aleutians(), "longitude")
+    >>> ordered["longitude"].is_monotonic_increasing
+    True
     """
     rows, coordinate = ordering(catalog, along)
     return catalog.iloc[rows].assign(**{str(coordinate.name): coordinate.array})

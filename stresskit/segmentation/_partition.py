@@ -41,6 +41,12 @@ class Partition(Displayed):
         differ, and the `bayes_factor` of two stresses against one.
     catalog, settings
         The input. ``partition(catalog, **settings)`` gives the result again.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> volumes = sk.partition(sk.datasets.alaska_slab(), seed=0)
+    >>> first = volumes.catalog[volumes.labels == 0]
     """
 
     labels: np.ndarray

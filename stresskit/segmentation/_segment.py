@@ -51,6 +51,13 @@ class Segmentation(Displayed):
         to be the stress. Its `kind` is "faults" or "noise"; the rest is as in `boundaries`.
     catalog, settings
         The input. ``segment(catalog, **settings)`` gives the result again.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> events = sk.datasets.western_washington()[::3]
+    >>> parts = sk.segment(events, "depth_km", boundaries=[35], seed=0)
+    >>> crust, slab = parts.inversions
     """
 
     labels: np.ndarray

@@ -57,10 +57,25 @@ def _stored_names(cls: type[Result], settings: Any) -> list[str]:
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Save the result of an inversion, of `segment`, of `partition` or of `stress_field`, as JSON.
+    """Save a result as JSON, to open later with `load_result`.
 
-    The file holds the settings, the seed and the catalogue, so the work can be repeated from it.
-    A name that ends in .gz packs it. A write that fails leaves an earlier file whole.
+    The file holds the settings, the seed and the catalogue, so the work can be repeated from it. A
+    write that fails leaves an earlier file whole.
+
+    Parameters
+    ----------
+    result
+        That of `invert`, `invert_bayes`, `invert_linear`, `segment`, `partition` or `stress_field`.
+    path : str or Path
+        The file to write. A name that ends in .gz packs it.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import tempfile
+    >>> result = sk.invert_linear(sk.datasets.alaska_slab())
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sk.save_result(result, f"{folder}/slab.json.gz")
     """
     kind = next((kind for kind, cls in _KINDS.items() if isinstance(result, cls)), None)
     if kind is None:
@@ -91,7 +106,29 @@ def _to_json(value: Any) -> Any:
 
 
 def load_result(source: Source) -> Any:
-    """Load a result that this or any earlier release saved with `save_result`."""
+    """Load a result that this or any earlier release saved with `save_result`.
+
+    Parameters
+    ----------
+    source : str, Path or open file
+        The JSON file, which may be packed with gzip.
+
+    Returns
+    -------
+    result
+        The same kind of object that was saved.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "slab.json")
+    >>> sk.save_result(sk.invert_linear(sk.datasets.alaska_slab()), path)
+    >>> type(sk.load_result(path)).__name__
+    'LinearInversion'
+    >>> folder.cleanup()
+    """
     name, content = source_name(source), read_content(source)
     try:
         stored = json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)

@@ -36,6 +36,15 @@ def write_segments(
         In place of the suffix. In GeoJSON a segment is its epicentres, and each prism of a volume
         is a polygon with its `top_km` and `bottom_km`. Longitudes there lie within ±180°, and
         polygons are cut at that meridian.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> import tempfile
+    >>> events = sk.datasets.western_washington()[::3]
+    >>> parts = sk.segment(events, "depth_km", boundaries=[35], seed=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sk.io.write_segments(parts, f"{folder}/segments.geojson")
     """
     if not isinstance(result, Segmentation | Partition):
         kind = type(result).__name__

@@ -24,13 +24,26 @@ class PosteriorRegion(BootstrapRegion):
 
     Attributes
     ----------
-    radius
+    level : float
+        The share of the posterior, such as 0.95.
+    resamples : int
+        The number of samples that the limits come from.
+    radius : dict
         By axis name, the degrees from that axis of `stress`.
-    R, a_phi, shmax
+    R, a_phi, shmax : (float, float)
         Ranges. That of SHmax is continuous with its best value, and may leave 0–180°.
-    tensor_radius
+    tensor_radius : float
         Degrees from `stress`, as the angle between unit deviatoric tensors. It runs from 0 to 180,
         and counts R as well as the axes: a small turn of σ1 toward σ3 counts twice.
+    stress : StressTensor
+        The posterior mean, which is the centre of the region.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert_bayes(sk.datasets.alaska_slab(), seed=0)
+    >>> result.confidence(0.95).contains(result.stress)
+    True
     """
 
     tensor_radius: float
@@ -39,7 +52,18 @@ class PosteriorRegion(BootstrapRegion):
     _drawn = "samples"
 
     def contains(self, stress: StressTensor) -> bool:
-        """Whether a tensor lies within `tensor_radius`."""
+        """Test whether a tensor lies in the region.
+
+        Parameters
+        ----------
+        stress : StressTensor
+            The tensor to test, such as a published one.
+
+        Returns
+        -------
+        bool
+            True if it is within `tensor_radius` of the centre.
+        """
         angle = degrees_between(to_point(check_stress(stress)), to_point(self.stress))
         return bool(angle <= self.tensor_radius)
 

@@ -38,6 +38,13 @@ class BayesInversion(Displayed):
         Sentences that say why the answer should not be believed, and what to try next.
     catalog, settings
         The input. ``invert_bayes(catalog, **settings)`` repeats the inversion.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> result = sk.invert_bayes(sk.datasets.alaska_slab(), seed=0)
+    >>> round(float(result.regime_probability.sum()), 6)
+    1.0
     """
 
     stress: StressTensor
@@ -64,7 +71,18 @@ class BayesInversion(Displayed):
         return self.stress.shmax
 
     def confidence(self, level: float = 0.95) -> PosteriorRegion:
-        """The limits that hold `level` of the posterior."""
+        """Find the limits that hold a share of the posterior.
+
+        Parameters
+        ----------
+        level : float
+            That share, between 0 and 1.
+
+        Returns
+        -------
+        PosteriorRegion
+            The limits on the whole tensor, on each axis, and on R, SHmax and Aφ.
+        """
         return posterior_region(self.samples, self._points, self.stress, level)
 
     def compare(self, other: "BayesInversion", *, level: float = 0.95) -> Comparison:
@@ -72,6 +90,18 @@ class BayesInversion(Displayed):
 
         The two sets must not share events, and must have been chosen without looking at the
         mechanisms.
+
+        Parameters
+        ----------
+        other : BayesInversion
+            The result for the other events.
+        level : float
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Comparison
+            The angle between the tensors, and the p value of their being one.
         """
         if not isinstance(other, BayesInversion):
             raise ValueError(f"other must be a result of invert_bayes, not {type(other).__name__}")

@@ -40,6 +40,12 @@ class LocalStress(Displayed):
         the weight sums to 1.
     row
         The point's row of `StressField.at`.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> field = sk.stress_field(sk.datasets.alaska_slab(), seed=0)
+    >>> heaviest = field.local(longitude=-152.5, latitude=60).events.head()
     """
 
     stress: StressTensor
@@ -72,6 +78,12 @@ class StressField(Displayed):
         misfit in degrees.
     catalog, settings
         The input. ``stress_field(catalog, **settings)`` repeats the fit.
+
+    Examples
+    --------
+    >>> import stresskit as sk
+    >>> field = sk.stress_field(sk.datasets.alaska_slab(), seed=0)
+    >>> table = field.grid(spacing_km=50).dropna()
     """
 
     scales: pd.DataFrame
@@ -145,6 +157,11 @@ class StressField(Displayed):
         **values
             Where to take the field's other columns, as in ``depth_km=[5, 15]`` or
             ``time="2012-06-01"``. By default there are 5 even steps, or 101 for a lone column.
+
+        Returns
+        -------
+        DataFrame
+            A row for each node.
         """
         events = self.catalog.iloc[self._events.rows]
         points = grid_points(events, self.settings["over"], spacing_km, values)
@@ -158,6 +175,11 @@ class StressField(Displayed):
         **point
             Its coordinates, as in ``longitude=-116.5, latitude=33.5``. A point that is far from
             every event raises a ValueError.
+
+        Returns
+        -------
+        LocalStress
+            The stress there, samples of it, and the weight of each event.
         """
         over, table = self.settings["over"], pd.DataFrame([point])
         if unknown := sorted(point.keys() - columns_of(over)):

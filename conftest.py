@@ -1,3 +1,4 @@
+import doctest
 import os
 from pathlib import Path
 
@@ -26,6 +27,17 @@ def outside_data():
 def _close_figures():
     yield
     plt.close("all")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """An example in a docstring skips, as a test does, if its outside data is absent."""
+    try:
+        return (yield)
+    except doctest.UnexpectedException as failure:
+        if failure.exc_info[0].__name__ == "DataUnavailableError":
+            pytest.skip("needs the folder named by STRESSKIT_DATA")
+        raise
 
 
 def pytest_sessionfinish(session):
