@@ -1,4 +1,4 @@
-"""The map of the world's stress, as in notebook 15, against what geology says."""
+"""The map of the world's stress, as in notebook 9, against what geology says."""
 
 import numpy as np
 import pandas as pd
