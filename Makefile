@@ -5,12 +5,13 @@ BIN := .venv/bin
 EXTRAS_demo :=
 EXTRAS_lab := [lab,obspy,insar,excel]
 EXTRAS_test := [lab,obspy,insar,excel,dask,test]
+EXTRAS_site := [obspy,insar,site]
 EXTRAS_lint := [lab,obspy,insar,excel,dask,test,lint]
 
 # Compiling every file of every extra takes minutes, and the tests import few of them.
-test lint: PIP_OPTIONS := --no-compile
+test lint site: PIP_OPTIONS := --no-compile
 
-.PHONY: demo lab test lint
+.PHONY: demo lab test lint site
 
 demo: .venv/demo.installed
 	$(BIN)/python scripts/demo.py
@@ -25,6 +26,9 @@ lint: .venv/lint.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy stresskit widgets
+
+site: .venv/site.installed
+	$(BIN)/python website/build.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "stresskit needs Python 3.11 or later: make PYTHON=...")'

@@ -238,7 +238,7 @@ class Panel(ipywidgets.VBox):
         is_watched = getattr(kernel, "_allow_stdin", False)  # not when a program runs the notebook
         until = time.monotonic() + (_STILL_SECONDS if is_watched else math.inf)
         for part in parts_of(self):  # outermost first, since their work gives work to the inner
-            for worker in vars(part).values():
+            for worker in list(vars(part).values()):
                 if isinstance(worker, Worker):
                     worker.wait(until)
         picture = base64.b64encode(still_png(self)).decode()

@@ -86,6 +86,7 @@ class Lab:
 
     def run_notebook(self, path):
         """Open a copy of a notebook file and run it."""
+        shutil.copytree(Path(path).parent / "images", self._folder / "images", dirs_exist_ok=True)
         self._open_and_run(Path(path).read_text(encoding="utf-8"))
 
     def _open_and_run(self, text):
