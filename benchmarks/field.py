@@ -140,12 +140,10 @@ PEER_SETTINGS = [
 
 
 def simulated(options):
-    print(
-        "Mean error of the first catalogue; then over three, the median radius and how often held"
-    )
+    print("Mean error of the first catalogue; then over ten, the median radius and how often held")
     for name, settings in SCENARIOS.items():
         tables, line = [], ""
-        for seed in (100, 101, 102):
+        for seed in range(100, 110):
             rng = np.random.default_rng(seed)
             catalog, truth = simulate(rng, **settings)
             km = rng.uniform(0, SIDE_KM, (500, 2))

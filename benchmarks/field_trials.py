@@ -19,6 +19,7 @@ SCENARIOS = {
     "500 events, 20°": {"count": 500},
     "three families, 15°": {"faults": 3, "noise": 15},
     "one family, 15°": {"faults": 1, "noise": 15},
+    "one family, 30°": {"faults": 1, "noise": 30},
 }
 
 

@@ -17,7 +17,7 @@ from ._weights import weigh
 
 BLOCK = 64  # points
 _SEQUENCE_DAYS = 10
-_ALIKE_BY_CHANCE, _FEWEST, _MOST = 0.07, 1.5, 200
+_FEWEST, _MOST = 1, 200  # independent events at a point
 
 
 class Model(NamedTuple):
@@ -104,9 +104,10 @@ class Block(NamedTuple):
         weights, left, alike = weigh(offsets, ticks, own * present, moments, model.edges)
         # Ruptures of one fault say little more than one does, and noise hides their likeness. That
         # widens the posterior more than it should move the estimate. Simulations set these sizes.
-        repeated = 5 * ((alike - _ALIKE_BY_CHANCE).clip(0) * model.rake_error / 10) ** 1.5
+        by_chance = max(0.095 - 0.002 * model.rake_error, 0.04)
+        repeated = 10 * ((alike - by_chance).clip(0) * model.rake_error / 10) ** 1.5
         counts, if_varied = (_FEWEST + 1 / (left + more + 1 / _MOST) for more in (repeated, 0))
-        bolder = np.minimum(3 * counts, if_varied)
+        bolder = np.minimum(5 * counts, if_varied)
         found = sample(loads, own, weights, model.rake_error, counts, bolder, size)
         return Posterior(weights, counts, *found)
 
