@@ -29,6 +29,7 @@ HERE = Path(__file__).parent
 ROOT = HERE.parent
 RUN, SOURCE, SITE = (ROOT / "build" / name for name in ("site-lessons", "site-source", "site"))
 COPIED = ["docs", "notebooks/images", "README.md", "CONTRIBUTING.md", "CITATION.cff", "LICENSE"]
+COPIED += ["stresskit/datasets/data/plate_boundaries_licence.md"]
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -118,6 +119,7 @@ def main() -> int:
     for folder in RUN, SOURCE / "notebooks", SOURCE / "gallery", SOURCE / "reference":
         folder.mkdir(parents=True, exist_ok=True)
     for name in COPIED:
+        (SOURCE / name).parent.mkdir(parents=True, exist_ok=True)
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, SOURCE / name)
     paths = sorted((ROOT / "notebooks").glob("*.ipynb"))
     with ThreadPoolExecutor(2) as pool:

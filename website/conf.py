@@ -6,7 +6,8 @@ from typing import Any
 
 import stresskit
 
-project, release, copyright = "stresskit", stresskit.__version__, "The stresskit developers"
+project, release = "stresskit", stresskit.__version__
+author = copyright = "The stresskit developers"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 
 nb_execution_mode = "off"  # `build.py` has run them, since the gallery needs their figures first
@@ -17,7 +18,7 @@ myst_heading_anchors = 3
 default_role = "literal"
 autodoc_typehints = "none"  # the docstrings give the types in plainer words
 autosummary_generate = False
-napoleon_use_ivar, napoleon_use_rtype = True, False
+napoleon_custom_sections, napoleon_use_rtype = [("Attributes", "params_style")], False
 
 html_theme, html_title = "sphinx_book_theme", "stresskit"
 html_theme_options = {"use_download_button": False, "navbar_persistent": []}

@@ -218,7 +218,7 @@ def _summary_html(point: Vertex | None, local: LocalStress | None) -> str:
     return table_html([place, facts["regime"]], rows.items()) + caption(
         f'<b style="color:{ORANGE}">●</b> {len(local.events):,} events, on average '
         f"{facts['averaging_km']:,.{int(facts['averaging_km'] < 10)}f} km away, are worth "
-        f"{facts['effective_events']:.0f} independent ones here. The heaviest:"
+        f"{facts['effective_events']:.1f} independent ones here. The heaviest:"
     )
 
 

@@ -58,7 +58,7 @@ class LocalStress(Displayed):
         facts["SHmax"] += f"  (95%: within {row['shmax_radius']:.0f}°)"
         return facts | {
             "whole tensor": f"95% within {row['tensor_radius']:.0f}°",
-            "events": f"{len(self.events)}, worth {row['effective_events']:.0f} independent ones",
+            "events": f"{len(self.events)}, worth {row['effective_events']:.1f} independent ones",
         }
 
 
