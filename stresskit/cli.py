@@ -197,8 +197,8 @@ def _rows_where(catalog: Any, condition: str) -> Any:
 def _invert(options: argparse.Namespace) -> str:
     method = getattr(options, "method", "exact")
     settings = _given(options, "plane", "step", "bootstrap", "independent", "seed")
-    others: dict[str, Any] = {"bayes": sk.invert_bayes, "linear": sk.invert_linear}
-    invert = others.get(method, partial(sk.invert, method=method))
+    is_rotation = method not in ("bayes", "linear")  # only the chosen method is imported
+    invert = partial(sk.invert, method=method) if is_rotation else getattr(sk, f"invert_{method}")
     if unknown := settings.keys() - inspect.signature(invert).parameters:
         raise ValueError(f"--{min(unknown)} does not go with --method {method}")
     return _report(invert(_read(options), **settings), _inversion_facts, options)
