@@ -110,7 +110,7 @@ class MohrExplorer(Panel):
             slider("Friction", 0, 1.2, step=0.05, **narrow),
         )
         self._words = ipywidgets.HTML()
-        controls = column(self.picker, *self._sliders, self._words).add_class("sk-wide")
+        controls = column(*self._sliders, self.picker, self._words).add_class("sk-wide")
         self._arrange(row(controls, self._picture))
         with self.hold_trait_notifications():
             self.plane, self.friction = plane, friction
