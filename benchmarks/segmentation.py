@@ -3,7 +3,6 @@
 python benchmarks/segmentation.py
 """
 
-
 import pandas as pd
 from _measure import median_seconds
 from segmentation_accuracy import FIRST, SECOND, THIRD, simulated
@@ -21,7 +20,7 @@ def main() -> None:
     one = median_seconds(lambda: sk.invert(events))
     windows = median_seconds(lambda: sk.moving_window(events, [17, 25, 31], along="km"))
     print(f"One inversion of 400 events: {one:.2f} s")
-    print(f"All windows of 17, 25 and 31: {windows:.2f} s, {windows / one:.1f} times that (3)")
+    print(f"All windows of 17, 25 and 31: {windows:.2f} s, {windows / one:.1f} times that")
 
 
 if __name__ == "__main__":
