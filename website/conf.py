@@ -4,6 +4,8 @@ import inspect
 from functools import cached_property
 from typing import Any
 
+from ipywidgets import Widget
+
 import stresskit
 
 project, release = "stresskit", stresskit.__version__
@@ -33,5 +35,14 @@ def skip_fields(_app: Any, _kind: str, _name: str, member: Any, skip: bool, _opt
     return skip or not is_own or type(member).__name__ == "_tuplegetter"
 
 
+def widget_signature(_app: Any, kind: str, _name: str, value: Any, *_: Any) -> Any:
+    """Sphinx would show the arguments of the ``__new__`` that widgets inherit."""
+    if kind == "class" and issubclass(value, Widget):
+        own = list(inspect.signature(value.__init__).parameters.values())[1:]
+        return str(inspect.Signature([it.replace(annotation=it.empty) for it in own])), None
+    return None
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-process-signature", widget_signature)
     app.connect("autodoc-skip-member", skip_fields)
