@@ -61,7 +61,7 @@ def test_data_that_cannot_be_had_says_what_to_do(monkeypatch, tmp_path):
 def test_plate_boundaries_follow_the_shallow_earthquakes():
     lines = sk.datasets.plate_boundaries()
     events = sk.datasets.global_cmt().query("depth_km < 40")
-    places = shapely.points(events[["longitude", "latitude"]])
+    places = shapely.points(events[["longitude", "latitude"]].to_numpy())
     steps = [step for line in lines for step in shapely.linestrings(list(pairwise(line)))]
     degrees = shapely.STRtree(steps).query_nearest(places, return_distance=True)[1]
     assert np.median(degrees) < 0.6
