@@ -22,6 +22,8 @@ from stresskit.plot.internal import (
     ORANGE,
     SKY,
     compressional_outlines,
+    draw_failure_line,
+    mohr_circles,
 )
 from stresskit.stress import StressTensor
 from stresskit.stress.linear import instability, mohr_coordinates
@@ -218,14 +220,11 @@ def _draw_plane(ax: Axes, plane: tuple[float, float], result: pd.Series) -> None
 
 
 def _draw_mohr(ax: Axes, stress: StressTensor, friction: float, result: pd.Series) -> None:
-    principal = dict(zip(AXIS_LABELS, (1, 1 - 2 * stress.R, -1), strict=True))
-    half_turn = np.exp(1j * np.linspace(0, np.pi, 60))
-    for high, low in combinations(principal.values(), 2):
-        arc = (high + low + (high - low) * half_turn) / 2
-        ax.plot(arc.real, arc.imag, color=GREY, lw=1)
+    principal, circles = mohr_circles(stress)
+    for x, y in circles:
+        ax.plot(x, y, color=GREY, lw=1)
     for name, value in principal.items():
         ax.text(value, 0.05, AXIS_LABELS[name], color=AXIS_COLORS[name], ha="center", weight="bold")
-    ends = np.array([-1.2, 1.2])
-    ax.plot(ends, np.hypot(1, friction) + friction * ends, "--", color=INK, lw=1)
+    draw_failure_line(ax, friction)
     ax.text(-1.15, 1.45, f"- - failure, μ = {friction:.2f}", size=8.5)
     ax.plot(result["normal"], result["shear"], "o", ms=11, color=ORANGE, mec=INK, clip_on=False)

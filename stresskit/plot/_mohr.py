@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._checks import check_number
+from .._types import Floats
 from ..mechanisms import normal_and_slip
 from ..stress import LinearInversion, StressTensor
 from ..stress.internal import AXIS_NAMES, event_weights
@@ -65,7 +66,7 @@ def mohr(
 
     ax = axes_or_new(ax, (6.4, 3.6))
     _draw_circles(ax, stress)
-    _draw_failure_line(ax, friction)
+    draw_failure_line(ax, friction)
     if faults is not None:
         _draw_faults(ax, stress, faults)
     ax.set(xlim=(-1.15, 1.15), ylim=(0, 1.25), aspect="equal")
@@ -76,20 +77,27 @@ def mohr(
     return ax
 
 
-def _draw_circles(ax: Axes, stress: StressTensor) -> None:
+def mohr_circles(stress: StressTensor) -> tuple[dict[str, float], list[tuple[Floats, Floats]]]:
+    """The scaled principal stresses by name, and the x and y of each half circle, largest first."""
     principal = 1.0, 1 - 2 * stress.R, -1.0
-    arc = np.linspace(0, np.pi, 181)
+    arc, circles = np.linspace(0, np.pi, 181), []
     for first, second in (0, 2), (0, 1), (1, 2):
         radius = (principal[first] - principal[second]) / 2
-        x, y = principal[second] + radius * (1 + np.cos(arc)), radius * np.sin(arc)
-        ax.fill(x, y, facecolor="#F1F1F1" if second - first == 2 else "white", zorder=0)
+        circles.append((principal[second] + radius * (1 + np.cos(arc)), radius * np.sin(arc)))
+    return dict(zip(AXIS_NAMES, principal, strict=True)), circles
+
+
+def _draw_circles(ax: Axes, stress: StressTensor) -> None:
+    principal, circles = mohr_circles(stress)
+    for (x, y), color in zip(circles, ("#F1F1F1", "white", "white"), strict=True):
+        ax.fill(x, y, facecolor=color, zorder=0)
         ax.plot(x, y, color=GREY, linewidth=1, zorder=1)
-    for name, value in zip(AXIS_NAMES, principal, strict=True):
+    for name, value in principal.items():
         marker, color, label = AXIS_MARKERS[name], AXIS_COLORS[name], AXIS_LABELS[name]
         ax.plot(value, 0, marker, color=color, label=label, clip_on=False, zorder=4)
 
 
-def _draw_failure_line(ax: Axes, friction: float) -> None:
+def draw_failure_line(ax: Axes, friction: float) -> None:
     pressure = np.array([-1.15, 1.15])
     shear = np.hypot(1, friction) + friction * pressure
     ax.plot(pressure, shear, "--", color=INK, linewidth=1, label=f"failure, μ = {friction:.2f}")
