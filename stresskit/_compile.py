@@ -12,20 +12,20 @@ from ._progress import note_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Every call from one compiled function to another is inlined, by LLVM. Otherwise the process that
+# compiles runs the callee's own code and later ones run the cached caller's copy of it. Under
+# `fastmath` the two round differently, and one seed would give two answers.
+_SHARED: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[Function], Function]:
+
+def kernel(*, fastmath: bool = False) -> Callable[[Function], Function]:
     """Compile a function with numba.
 
     Kernels are serial and release the GIL; `stresskit._threads` spreads them over the cores.
     numba's own ``parallel=True`` compiles slowly and can abort the process when two threads, such
     as a widget and a notebook cell, enter it. `fastmath` assumes that there is no NaN.
     """
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": fastmath,
-        "inline": "always" if inline else "never",
-    }
+    options = _SHARED | {"nogil": True, "fastmath": fastmath}
 
     def decorate(function: Function) -> Function:
         try:
@@ -36,18 +36,10 @@ def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[Functio
     return decorate
 
 
-def lane_function(function: Function) -> Function:
-    """Compile a scalar helper of a loop that must vectorise. Only kernels can call it.
-
-    LLVM inlines it, which compiles several times faster than numba's own inlining.
-    """
-    return subroutine(function, forceinline=True)
-
-
-def subroutine(function: Function, **options: Any) -> Function:
+def subroutine(function: Function) -> Function:
     """Compile a part of a kernel. It has no way in from Python, which would be slow to compile."""
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(fastmath=True, error_model="numpy", **options)(function))
+    options = _SHARED | {"fastmath": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 class _CompileNotice(event.Listener):

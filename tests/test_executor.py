@@ -16,8 +16,6 @@ from stresskit._executor import run_tasks
 from stresskit._progress import report_progress
 
 TIMEOUT_SECONDS = 180
-# A kernel that was just compiled and one from the cache can differ in the last bit.
-TO_ROUNDING = {"rtol": 1e-9, "atol": 1e-9}
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +66,7 @@ class Watched:
 def assert_all_the_same(jobs, expected, executor):
     for name, job in jobs.items():
         watched = Watched(executor)
-        pd.testing.assert_frame_equal(job(watched), expected[name], **TO_ROUNDING, obj=name)
+        pd.testing.assert_frame_equal(job(watched), expected[name], check_exact=True, obj=name)
         assert watched.futures, f"{name} did not use the executor"
 
 
@@ -111,7 +109,7 @@ def test_a_dask_cluster_whole_and_then_with_a_worker_killed_midway(jobs, expecte
         with report_progress(kill_after_the_first_task):
             survived = jobs["relocation bootstrap"](watched)
         assert held
-        pd.testing.assert_frame_equal(survived, expected["relocation bootstrap"], **TO_ROUNDING)
+        pd.testing.assert_frame_equal(survived, expected["relocation bootstrap"], check_exact=True)
 
 
 def test_a_failure_cancels_the_tasks_that_wait():

@@ -63,7 +63,7 @@ def _grow_trees(
                 members += 1
 
 
-@kernel(inline=True)
+@kernel()
 def _on_ring(row: int, column: int, reach: int, step: int) -> tuple[int, int]:
     """A corner on a square about another, the middles of the sides first."""
     side, turn = step % 4, step // 4

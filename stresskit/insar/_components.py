@@ -44,7 +44,7 @@ def pixel_grades(amplitude: Singles, coherence: Singles) -> NDArray[np.uint8]:
     return strength + np.uint8(_COHERENT) * (coherence >= _CLEAN_COHERENCE)
 
 
-@kernel(inline=True)
+@kernel()
 def _is_clean(phase: Singles, i: int, j: int) -> bool:
     rows, columns = phase.shape
     for row, column in ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)):
@@ -94,7 +94,7 @@ def _strengths(
     return strength
 
 
-@kernel(inline=True)
+@kernel()
 def _root(parent: NDArray[np.int32], pixel: int) -> int:
     """A root holds minus the size of its piece."""
     while parent[pixel] >= 0:
@@ -104,7 +104,7 @@ def _root(parent: NDArray[np.int32], pixel: int) -> int:
     return pixel
 
 
-@kernel(inline=True)
+@kernel()
 def _join(parent: NDArray[np.int32], link: int, columns: int, limit: int) -> bool:
     """Make one piece of a link's ends, unless both have `limit` pixels. Say if they are one."""
     a, b = _root(parent, link >> 1), _root(parent, (link >> 1) - (columns if link & 1 else 1))

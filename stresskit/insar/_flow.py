@@ -42,7 +42,7 @@ def link_sides(image: NDArray) -> list[tuple[tuple[slice, slice, int], NDArray, 
     ]
 
 
-@kernel(inline=True)
+@kernel()
 def _link(corner: int, way: int, width: int) -> tuple[int, int, int]:
     """The next corner, the link to it, and +1 along that link or -1 against it."""
     if way == 0:

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ..._compile import kernel, lane_function, subroutine
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Indices, Singles
 from ._readiness import coulomb_terms, reluctance
 from ._tensors import Symmetric, Vector, dot, seen_from, single, times
@@ -38,7 +38,7 @@ def _ring(count: int, radius: float, share: float, offset: float) -> Floats:
 TILTS = np.r_[_ring(4, 0.68, 0.42, 0), _ring(8, 1.765, 0.58, 0.5)].astype(np.float32)
 
 
-@lane_function
+@subroutine
 def twist_law(variance: float) -> tuple[float, float]:
     """The sharpness a and the peak of the law (1 + a (1 − cos ψ))⁻⁸ of an error ψ in the rake.
 
@@ -52,7 +52,7 @@ def twist_law(variance: float) -> tuple[float, float]:
     return sharpness, root**8 / legendre
 
 
-@lane_function
+@subroutine
 def eighth_power(x: float) -> float:
     fourth = (x * x) * (x * x)
     return fourth * fourth
@@ -79,12 +79,12 @@ def set_noise(blocks: Singles, count: int, noise: float, reliance: float) -> Non
             block[SHARPNESS + at], block[PEAK + at] = twist_law(variance)
 
 
-@lane_function
+@subroutine
 def _three(block: Singles, at: int) -> Vector:
     return block[at], block[at + LANES], block[at + 2 * LANES]
 
 
-@lane_function
+@subroutine
 def _six(block: Singles, at: int) -> Symmetric:
     return _three(block, at) + _three(block, at + 3 * LANES)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compile import kernel, lane_function, subroutine
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Indices, Singles
 from ._background import background_densities, fill_blocks, set_noise
 from ._family import (
@@ -195,7 +195,7 @@ def _count_chances(state: np.void, families: np.ndarray, work: Scratch, tally: F
         tally[IN_FAMILY, event] += share * inside
 
 
-@lane_function
+@subroutine
 def _list_loose(labels: Indices, loose: Indices) -> int:
     """List the events that are in no family, and count them."""
     count = 0

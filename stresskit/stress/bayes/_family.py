@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._compile import kernel, lane_function, subroutine
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Singles
 from ._background import eighth_power, twist_law
 from ._readiness import coulomb_terms, reluctance
@@ -61,7 +61,7 @@ _ROOT_HALF = math.sqrt(0.5)
 NEARNESS, HEIGHT = 4, 5
 
 
-@lane_function
+@subroutine
 def product(p: Quaternion, q: Quaternion) -> Quaternion:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
@@ -71,28 +71,28 @@ def product(p: Quaternion, q: Quaternion) -> Quaternion:
     )
 
 
-@lane_function
+@subroutine
 def frame_at(frames: Singles, at: int) -> Quaternion:
     return frames[0, at], frames[1, at], frames[2, at], frames[3, at]
 
 
-@lane_function
+@subroutine
 def centre_of(family: np.void) -> Quaternion:
     return family["centre"][0], family["centre"][1], family["centre"][2], family["centre"][3]
 
 
-@lane_function
+@subroutine
 def six(values: Floats) -> Symmetric:
     return values[0], values[1], values[2], values[3], values[4], values[5]
 
 
-@lane_function
+@subroutine
 def turned(centre: Quaternion, turn: Vector) -> Quaternion:
     k = 1 / math.sqrt(4 + dot(turn, turn))
     return product(centre, (2 * k, k * turn[0], k * turn[1], k * turn[2]))
 
 
-@lane_function
+@subroutine
 def offset(centre: Quaternion, frame: Quaternion) -> tuple[Vector, float]:
     """The turn from a centre to a fault, and the cosine of half its angle."""
     w, x, y, z = product((centre[0], -centre[1], -centre[2], -centre[3]), frame)
@@ -117,7 +117,7 @@ def member_densities(
         out[at] = peak * frames[HEIGHT, at] * cosine * falloff
 
 
-@lane_function
+@subroutine
 def tensor_at(centre: Quaternion, tensor: Symmetric) -> Symmetric:
     w, x, y, z = centre
     normal = (1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y))
@@ -126,13 +126,13 @@ def tensor_at(centre: Quaternion, tensor: Symmetric) -> Symmetric:
     return seen_from(tensor, normal, slip, null)
 
 
-@lane_function
+@subroutine
 def swapped(matrix: Symmetric) -> Symmetric:
     """As seen from the other nodal plane."""
     return matrix[1], matrix[0], matrix[2], matrix[3], -matrix[5], -matrix[4]
 
 
-@lane_function
+@subroutine
 def stray_chance(share: float) -> float:
     """The tensor is that of most events, so only a small family is likely to stray."""
     return 0.02 * max(1 - share, 0.05) ** 12
@@ -158,30 +158,30 @@ def expectation(
     return (1 - _ROUGH_CHANCE) * ready * faithful, _ROUGH_CHANCE * ready * rough, shape
 
 
-@lane_function
+@subroutine
 def _match(versine: float, variance: float) -> float:
     sharpness, peak = twist_law(variance)
     return peak / eighth_power(1 + sharpness * versine)
 
 
-@lane_function
+@subroutine
 def _wishart_scale(worth: float) -> float:
     """Centres the members' covariance on the expected one."""
     return (worth - 2) * (FREEDOM - 2) / FREEDOM
 
 
-@lane_function
+@subroutine
 def _round_shape(bend: float, noise: float) -> Symmetric:
     size = _wishart_scale(_ROUGH_WORTH) * (noise * noise + JITTER**2 + bend * bend)
     return size, size, size, 0.0, 0.0, 0.0
 
 
-@lane_function
+@subroutine
 def plus(a: Symmetric, b: Symmetric) -> Symmetric:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
 
 
-@lane_function
+@subroutine
 def _log_fit(shape: Symmetric, worth: float, scatter: Symmetric, members: float) -> float:
     """The members' likelihood, over all the precisions that Wishart's law allows about `shape`."""
     both = math.log(determinant(plus(shape, scatter)))
@@ -226,7 +226,7 @@ def readings(
     return most + math.log(sum(odds) + 1e-300), odds
 
 
-@lane_function
+@subroutine
 def pick(odds: tuple[float, ...], random: np.random.Generator) -> int:
     left = random.random() * sum(odds)
     for at in range(len(odds)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compile import lane_function, subroutine
+from ..._compile import subroutine
 from ..._types import Floats, Indices, Singles
 from ._family import (
     FREEDOM,
@@ -86,7 +86,7 @@ def mix(state: np.void, families: np.ndarray, events: Events, work: Scratch, cou
         _add(mixed, row, family["weight"], count)
 
 
-@lane_function
+@subroutine
 def _add(mixed: Floats, row: Singles, weight: float, count: int) -> None:
     for event in range(count):
         mixed[event] = max(mixed[event] + weight * (row[2 * event] + row[2 * event + 1]), 0.0)
@@ -99,7 +99,7 @@ def felt(state: np.void, readiness: Floats) -> tuple[Symmetric, float, float]:
     return tensor, mean_readiness(readiness, state["prior"], ratio), log_prior
 
 
-@lane_function
+@subroutine
 def total_weight(state: np.void, families: np.ndarray) -> float:
     total = state["weight"]
     for number in range(state["families"]):
@@ -160,13 +160,13 @@ def _draw_family(
     return sum(odds)
 
 
-@lane_function
+@subroutine
 def normal_turn(size: float, random: np.random.Generator) -> tuple[float, float, float]:
     x, y = random.standard_normal(), random.standard_normal()
     return size * x, size * y, size * random.standard_normal()
 
 
-@lane_function
+@subroutine
 def _forget_members(family: np.void) -> None:
     family["anchored"], family["members"], family["mass"] = False, 0.0, 0.0
     for at in range(6):

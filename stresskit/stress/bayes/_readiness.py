@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._compile import lane_function
+from ..._compile import subroutine
 from ..._types import Floats
 from ._tensors import Symmetric, Vector, determinant, deviator, seen_from
 
@@ -33,7 +33,7 @@ _RATIOS = 65
 _ONE = np.float32(1)  # a literal would turn single precision into double
 
 
-@lane_function
+@subroutine
 def coulomb_terms(prior: int) -> Vector:
     friction = FAULT_PRIORS[prior, FRICTION]
     failure = math.sqrt(1 + friction * friction)
@@ -41,7 +41,7 @@ def coulomb_terms(prior: int) -> Vector:
     return scale * failure, scale, scale * friction
 
 
-@lane_function
+@subroutine
 def reluctance(shear: Any, tension: Any, terms: Vector) -> Any:
     """One over a fault's readiness to slip."""
     gap = terms[0] - terms[1] * shear - terms[2] * tension
@@ -62,14 +62,14 @@ def readiness_table() -> Floats:
     return np.mean(ready, axis=-1) @ weights / 2
 
 
-@lane_function
+@subroutine
 def mean_readiness(table: Floats, prior: int, ratio: float) -> float:
     place = min(ratio * (_RATIOS - 1), _RATIOS - 1.000001)
     below = int(place)
     return table[prior, below] + (place - below) * (table[prior, below + 1] - table[prior, below])
 
 
-@lane_function
+@subroutine
 def unpack_grain(point: Floats) -> tuple[Symmetric, float]:
     """A positive matrix A from any five numbers, and the mean of (n·A·n)^−5/2 over all normals."""
     xx, yy, zz, xy, xz, yz = deviator(point)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._compile import lane_function
+from ..._compile import subroutine
 from ..._types import Floats
 from .._quaternions import to_axes
 from .._tensor import StressTensor, tensor_from_axes
@@ -74,19 +74,19 @@ def degrees_between(points: Floats, point: Floats) -> Floats:
     return np.degrees(np.arccos(np.clip(points @ point, -1, 1)))
 
 
-@lane_function
+@subroutine
 def single(matrix: Symmetric) -> Symmetric:
     to, (a, b, c, d, e, f) = np.float32, matrix
     return to(a), to(b), to(c), to(d), to(e), to(f)
 
 
-@lane_function
+@subroutine
 def deviator(point: Floats) -> Symmetric:
     a, b, k = _ROOT_HALF * point[0], _ROOT_SIXTH * point[1], _ROOT_HALF
     return b + a, b - a, -2 * b, k * point[2], k * point[3], k * point[4]
 
 
-@lane_function
+@subroutine
 def unpack(point: Floats) -> tuple[Symmetric, float, float]:
     """The tensor with its principal values running from −1 to 1, its R, and its log prior.
 
@@ -101,24 +101,24 @@ def unpack(point: Floats) -> tuple[Symmetric, float, float]:
     return tensor, ratio, math.log(k * k / (math.sin(3 * lode) + 0.02))
 
 
-@lane_function
+@subroutine
 def determinant(matrix: Symmetric) -> float:
     xx, yy, zz, xy, xz, yz = matrix
     return xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
 
 
-@lane_function
+@subroutine
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@lane_function
+@subroutine
 def times(matrix: Symmetric, v: Vector) -> Vector:
     xx, yy, zz, xy, xz, yz = matrix
     return dot((xx, xy, xz), v), dot((xy, yy, yz), v), dot((xz, yz, zz), v)
 
 
-@lane_function
+@subroutine
 def seen_from(matrix: Symmetric, x: Vector, y: Vector, z: Vector) -> Symmetric:
     """The matrix in the frame of three vectors."""
     along_x, along_y = times(matrix, x), times(matrix, y)

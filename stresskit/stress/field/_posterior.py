@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from ..._compile import kernel, lane_function
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Singles
 from ..bayes import even_points
 
@@ -114,7 +114,7 @@ def mean_log_likelihood(
     return found
 
 
-@lane_function
+@subroutine
 def _rarity(along: float, across: float) -> float:
     """Two over the density of the rake on one plane, which is wider the less shear it has.
 
@@ -126,17 +126,17 @@ def _rarity(along: float, across: float) -> float:
     return miss * miss * x * (FIVE * squared - THREE)
 
 
-@lane_function
+@subroutine
 def _five(v: Singles) -> tuple[float, ...]:
     return v[0], v[1], v[2], v[3], v[4]
 
 
-@lane_function
+@subroutine
 def _dot(v: tuple[float, ...], t: tuple[float, ...]) -> float:
     return v[0] * t[0] + v[1] * t[1] + v[2] * t[2] + v[3] * t[3] + v[4] * t[4]
 
 
-@lane_function
+@subroutine
 def _log(x: np.float32) -> np.float32:
     """Good to 1e-5. Unlike the library's, it runs on eight numbers at once."""
     bits = np.float32(x).view(np.int32)

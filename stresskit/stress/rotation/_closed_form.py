@@ -2,13 +2,13 @@
 
 import math
 
-from ..._compile import kernel, lane_function
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Singles
 
 _NO_SHEAR = 1e-12
 
 
-@lane_function
+@subroutine
 def _cosine_of_misfit(w: float, x: float, y: float, z: float, ratio: float, slip: bool) -> float:
     n1, s1, b1 = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
     n3, s3, b3 = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)

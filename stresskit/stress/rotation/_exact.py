@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ..._compile import kernel, lane_function
+from ..._compile import kernel, subroutine
 from ..._types import Singles
 
 Vector = tuple[np.float32, np.float32, np.float32]
@@ -69,28 +69,28 @@ THOROUGH = _plan(
 )
 
 
-@lane_function
+@subroutine
 def _get(work: Singles, at: int) -> Quaternion:
     return work[at], work[at + LANES], work[at + 2 * LANES], work[at + 3 * LANES]
 
 
-@lane_function
+@subroutine
 def _four(table: Singles, row: int, at: int) -> Quaternion:
     return table[row, at], table[row, at + 1], table[row, at + 2], table[row, at + 3]
 
 
-@lane_function
+@subroutine
 def _put(work: Singles, at: int, q: Quaternion) -> None:
     work[at], work[at + LANES], work[at + 2 * LANES], work[at + 3 * LANES] = q
 
 
-@lane_function
+@subroutine
 def _put_unit(work: Singles, at: int, q: Quaternion) -> None:
     scale = ONE / np.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])
     _put(work, at, (q[0] * scale, q[1] * scale, q[2] * scale, q[3] * scale))
 
 
-@lane_function
+@subroutine
 def _times(a: Quaternion, b: Quaternion) -> Quaternion:
     return (
         a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
@@ -100,23 +100,23 @@ def _times(a: Quaternion, b: Quaternion) -> Quaternion:
     )
 
 
-@lane_function
+@subroutine
 def _inverse(q: Quaternion) -> Quaternion:
     return q[0], -q[1], -q[2], -q[3]
 
 
-@lane_function
+@subroutine
 def _dot(a: Vector, b: Vector) -> np.float32:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@lane_function
+@subroutine
 def _unit(v: Vector) -> Vector:
     scale = ONE / np.sqrt(_dot(v, v) + TINY)
     return v[0] * scale, v[1] * scale, v[2] * scale
 
 
-@lane_function
+@subroutine
 def _outer_axes(q: Quaternion) -> tuple[Vector, Vector]:
     """σ1 and σ3 in the fault frame."""
     w, x, y, z = q
@@ -124,7 +124,7 @@ def _outer_axes(q: Quaternion) -> tuple[Vector, Vector]:
     return first, (TWO * (x * z - w * y), TWO * (y * z + w * x), ONE - TWO * (x * x + y * y))
 
 
-@lane_function
+@subroutine
 def _resolve(q: Quaternion, ratio: np.float32) -> tuple[np.float32, Vector, np.float32]:
     """Shear along b, its gradient for turns about (n, s, b), and its curvature across n and b."""
     (n1, s1, b1), (n3, s3, b3) = _outer_axes(q)
@@ -136,13 +136,13 @@ def _resolve(q: Quaternion, ratio: np.float32) -> tuple[np.float32, Vector, np.f
     return nb, (-ns, nn - bb, sb), HALF * (nn + bb) - ss
 
 
-@lane_function
+@subroutine
 def _half_angle(cosine: np.float32, sine: np.float32) -> np.float32:
     """The cosine that goes with `sine` when the angle is halved; neither is normalised."""
     return cosine + np.sqrt(cosine * cosine + sine * sine + TINY)
 
 
-@lane_function
+@subroutine
 def _land(work: Singles, about: int) -> None:
     """Turn each trial about one of its own axes, by a closed form, onto the surface."""
     free = about == ABOUT_STEEPEST
@@ -160,7 +160,7 @@ def _land(work: Singles, about: int) -> None:
         _put_unit(work, TRIAL + i, _times(q, turn))
 
 
-@lane_function
+@subroutine
 def _newton_step(
     pull: Vector, gradient: Vector, curvature: np.float32, reach: np.float32
 ) -> Quaternion:
@@ -190,7 +190,7 @@ def _newton_step(
     return ONE, du * u[0] + dv * v[0], du * u[1] + dv * v[1], du * u[2] + dv * v[2]
 
 
-@lane_function
+@subroutine
 def _keep_and_step(work: Singles, slack: np.float32) -> None:
     """Keep each trial that is the nearest fit yet, then take a Newton step along the surface."""
     for i in range(LANES):
@@ -211,7 +211,7 @@ def _keep_and_step(work: Singles, slack: np.float32) -> None:
         _put_unit(work, TRIAL + i, _times(q, _newton_step(pull, gradient, curvature, reach)))
 
 
-@lane_function
+@subroutine
 def _start(work: Singles, kind: int, own: Quaternion, principal: Quaternion) -> None:
     """Turn each fault by `own`; or by the least turn that lays its axis `own` on `principal`."""
     aligned, circular, resumed = kind >= ON_EDGE, kind == ON_CIRCLE, kind == RESUME
@@ -231,7 +231,7 @@ def _start(work: Singles, kind: int, own: Quaternion, principal: Quaternion) -> 
         _put_unit(work, TRIAL + i, best if resumed else (halfway if aligned else turned))
 
 
-@lane_function
+@subroutine
 def _solve(work: Singles, plan: Singles) -> None:
     for i in range(LANES):
         work[BEST_GAP + i] = TWO
@@ -247,7 +247,7 @@ def _solve(work: Singles, plan: Singles) -> None:
             _keep_and_step(work, ONE if iteration == 0 and kind == ON_EDGE else ZERO)
 
 
-@lane_function
+@subroutine
 def _report(work: Singles, lane: int, out: Singles, row: int) -> None:
     fit = _get(work, BEST + lane)
     w, x, y, z = _times(_inverse(fit), _get(work, FAULT + lane))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._compile import kernel, lane_function
+from ..._compile import kernel, subroutine
 from ..._threads import blocks, core_count, thread_map
 from ..._types import Floats, Indices, Singles
 from .. import _quaternions as quaternions
@@ -159,7 +159,7 @@ def _propose(
             rounding *= 0.6
 
 
-@lane_function
+@subroutine
 def _predicted(linear: Singles, problem: int, event: int, plane: int, move: Floats) -> float:
     value = linear[problem, event, plane, MISFIT]
     for j in range(3):
@@ -167,7 +167,7 @@ def _predicted(linear: Singles, problem: int, event: int, plane: int, move: Floa
     return value + linear[problem, event, plane, BY_RATIO] * move[3] / _DEGREES_PER_RATIO
 
 
-@lane_function
+@subroutine
 def _solve_damped(system: Floats, damping: float, low: float, high: float, move: Floats) -> None:
     """Gaussian elimination. R is the last unknown, so holding it to its limits is exact."""
     for i in range(4):

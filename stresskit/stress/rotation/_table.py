@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel, lane_function
+from ..._compile import kernel, subroutine
 from ..._threads import thread_map
 from ..._types import Floats
 from .. import _quaternions as quaternions
@@ -84,7 +84,7 @@ def locate(grid: Grid, frames: Floats) -> Places:
     return places
 
 
-@lane_function
+@subroutine
 def _degrees_of(y: float, x: float) -> float:
     """atan2 in degrees, within 0.005°, at a fraction of the library's cost."""
     across, up = abs(x), abs(y)
