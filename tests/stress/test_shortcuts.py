@@ -41,12 +41,14 @@ def test_the_rough_sums_err_by_no_more_than_they_say(faults):
     assert 0.3 < np.sqrt(np.mean(errors**2)) / rough_errors(faults, GRID)[-1] < 2
 
 
-def test_a_survey_answers_as_the_whole_scan_does(faults):
+@pytest.mark.parametrize("few_pairs", [0, np.inf], ids=["windows", "whole rows"])
+def test_a_survey_answers_as_the_whole_scan_does(faults, few_pairs, monkeypatch):
+    monkeypatch.setattr("stresskit.stress.rotation._survey._FEW_PAIRS", few_pairs)
     means = Scan(faults, GRID).mean_misfits()
     survey = pickle.loads(pickle.dumps(Survey(Scan(faults, GRID))))
     assert survey.best(500).tolist() == np.argsort(means, kind="stable")[:500].tolist()
     for limit in means.min() + np.array([0, 0.3, 2], np.float32):
-        assert survey.below(limit)[0].tolist() == np.flatnonzero(means <= limit).tolist()
+        assert survey.below(limit).tolist() == np.flatnonzero(means <= limit).tolist()
     by_ratio = means.reshape(-1, len(GRID.ratios)).min(axis=0)
     assert_allclose(means[[survey.best_at(k) for k in range(len(by_ratio))]], by_ratio)
 

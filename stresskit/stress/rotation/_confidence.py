@@ -151,7 +151,7 @@ def confidence_region(
 def _axes_inside(search: Search, best: StressTensor, limit: float) -> tuple[Floats, int]:
     """The orientations in the region, with the best one; and the number of grid models there."""
     grid = search.scan.grid
-    inside, _ = search.survey.below(limit)
+    inside = search.survey.below(limit)
     one_each = inside[np.diff(inside // len(grid.ratios), prepend=-1) > 0]
     axes = quaternions.to_axes(grid.models(one_each)[0])
     return np.concatenate([axes, best.axes[None]]), len(inside)
@@ -160,7 +160,7 @@ def _axes_inside(search: Search, best: StressTensor, limit: float) -> tuple[Floa
 def _ends_of_profile(search: Search, best: float, limit: float) -> pd.Series:
     """The least F at the grid's values of R on either side of each end of the region."""
     ratios = np.array(search.scan.grid.ratios)
-    models, _ = search.survey.below(limit)
+    models = search.survey.below(limit)
     inside = np.append(ratios[models % len(ratios)], best)
     low, high, known = inside.min(), inside.max(), dict[int, float]()
     while True:

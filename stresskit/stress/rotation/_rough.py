@@ -121,8 +121,10 @@ def _least_sides(sums: Singles, first_base: int, sides: Singles) -> None:
             for k in range(models):
                 running[k] = 0
             for step in range(marks):
-                mark, least = np.uintp(marks - 1 - step if side else step), np.float32(1e30)
+                mark, least = np.uintp(marks - 1 - step if side else step), np.int32(2**31 - 1)
                 for k in range(models):
                     running[k] += sums[base, mark, k]
-                    least = min(least, running[k])
-                sides[side, marks - 1 - step if side else step + 1, first_base + base] = least
+                    # Positive floats are in the order of their bits, whose minimum vectorises.
+                    least = min(least, np.float32(running[k]).view(np.int32))
+                place = marks - 1 - step if side else step + 1
+                sides[side, place, first_base + base] = np.int32(least).view(np.float32)

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel
-from ..._threads import blocks, thread_map
+from ..._threads import blocks, core_count, thread_map
 from ..._types import Floats, Indices, Result, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
 from .._grid import Grid
 from .._tensor import RATIO_LIMITS
 from ._closed_form import best_plane_cosines
-from ._table import COST_PER_DEGREE, Costs, misfit_table, table_costs
+from ._table import COST_PER_DEGREE, Costs, Window, misfit_table, table_costs
 
 _LARGEST_COST = 64 * COST_PER_DEGREE  # of the exact misfit, with room to spare
 _BLOCK_ENTRIES, _BLOCK_EVENTS = 250_000, 256  # a block stays in a core's cache
@@ -48,9 +48,9 @@ class Scan:
             misfit_table(self.grid.twists, self.grid.ratios)  # once, before the threads need it
         return thread_map(work, blocks(len(self.grid.bases), size), label)
 
-    def _costs(self, events: slice, bases: slice) -> Costs:
+    def _costs(self, events: slice, bases: slice, window: Window | None = None) -> Costs:
         if self.method == "exact":
-            return table_costs(self.grid.take(bases), self.faults.frames[events])
+            return table_costs(self.grid.take(bases), self.faults.frames[events], window)
         return self._solve(self.faults.frames[events], self.grid.bases[bases])
 
     def _solve(self, frames: Floats, bases: Floats) -> Costs:
@@ -66,19 +66,21 @@ class Scan:
             by_ratio[events] = np.arccos(cosines) * np.float32(COST_PER_DEGREE * 180 / np.pi)
         return costs
 
-    def mean_misfits(self) -> Singles:
-        """F of every model."""
+    def mean_misfits(self, window: Window | None = None) -> Singles:
+        """F of every model; or, for the exact method, of those in a window."""
         weights = self.faults.weights / self.faults.weights.sum() / COST_PER_DEGREE
-        singles, means = weights.astype(np.float32), np.zeros(len(self.grid), np.float32)
-        size = max(1, _BLOCK_ENTRIES // (min(len(singles), _BLOCK_EVENTS) * self.grid.row_length))
+        length = (window or self.grid).twists * len(self.grid.ratios)
+        singles = weights.astype(np.float32)
+        means = np.zeros((len(self.grid.bases), length), np.float32)
+        size = max(1, _BLOCK_ENTRIES // (min(len(singles), _BLOCK_EVENTS) * length))
 
         def add(bases: slice) -> None:
-            sums = means.reshape(len(self.grid.bases), -1)[bases].ravel()
+            part = window and Window(window.firsts[bases], window.twists)
             for events in blocks(len(singles), _BLOCK_EVENTS):
-                _add_rows(self._costs(events, bases), singles[events], sums)
+                _add_rows(self._costs(events, bases, part), singles[events], means[bases].ravel())
 
-        self._map_bases(add, size, "Searching the grid")
-        return means
+        self._map_bases(add, min(size, -(-len(means) // core_count())), "Searching the grid")
+        return means.ravel()
 
     def columns(self, models: Indices) -> Singles:
         """Each event's misfit in degrees for some models, which are given in ascending order."""

@@ -1,12 +1,11 @@
 """The low parts of F, without the cost of working out all of it.
 
-A rough estimate of F is made for every model. A base of the grid, which is one direction of σ1, is
-then opened, and read properly from the table, only if the estimate and its error leave it a chance.
+A rough estimate of F is made for every model. A model is then read properly from the table only if
+the estimate and its error leave it a chance.
 """
 
 import math
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,93 +13,103 @@ import numpy as np
 from ..._types import Indices, Mask, Singles
 from ._rough import rough_errors, rough_sums
 from ._scan import Scan
+from ._table import Window
 
 # The estimate is trusted within so many standard errors, or within so many times the worst error
-# that the opened bases have shown, if that is more.
+# that the models read so far have shown, if that is more.
 _STANDARD_ERRORS, _TIMES_THE_WORST = 4.5, 1.2
-_FIRST_BASES = 6
+_FIRST_BASES = 6  # are read whole, to learn that error
+_FEW_PAIRS = 20_000  # of events and bases: whole rows then cost less than choosing among them
 
 
 class Survey:
     """Answers questions about the lowest F of a scan's models, as the whole scan would."""
 
     def __init__(self, scan: Scan) -> None:
-        self._scan, self._lock = scan, threading.Lock()
-        count, self._length = len(scan.grid.bases), scan.grid.row_length
+        self._scan, self._lock, grid = scan, threading.Lock(), scan.grid
         faults = replace(scan.faults, weights=scan.faults.weights / scan.faults.weights.sum())
-        self._margin = _STANDARD_ERRORS * rough_errors(faults, scan.grid)[-1]
-        # A base's row holds the estimate until it is opened. Only the exact method has one.
+        self._margin = _STANDARD_ERRORS * rough_errors(faults, grid)[-1]
+        # By base, twist and R: the estimate, until it is read. Only the exact method has one.
         is_exact = scan.method == "exact"
-        self._is_open = np.full(count, not is_exact)
-        means = rough_sums(faults, scan.grid) if is_exact else scan.mean_misfits()
-        self._means = means.reshape(count, -1)
-        self._least = self._means.min(axis=1)
-        self._open(_lowest(self._least, _FIRST_BASES))
+        means = rough_sums(faults, grid) if is_exact else scan.mean_misfits()
+        self._means = means.reshape(len(grid.bases), grid.twists, -1)
+        self._is_unread = np.full(self._means.shape[:2], is_exact)
+        self._least = self._means.min(axis=(1, 2))
+        if is_exact:
+            self._read(np.argsort(self._least)[:_FIRST_BASES])
 
     def __reduce__(self) -> tuple:
         return Survey, (self._scan,)  # a lock does not pickle
 
-    def _least_of_all(self) -> float:
-        self._open_all(lambda: self._least - self._margin <= self._least[self._is_open].min())
-        return float(self._least[self._is_open].min())
-
-    def below(self, limit: float) -> tuple[Indices, Singles]:
-        """The models whose F is at most `limit`, in ascending order, and their F."""
-        self._open_all(lambda: self._least - self._margin <= limit)
-        return self._known_below(limit)
+    def below(self, limit: float) -> Indices:
+        """The models whose F is at most `limit`, in ascending order."""
+        while self._read_near(limit):
+            pass
+        return self._held_below(limit)[0]
 
     def best(self, count: int, excess: float = math.inf) -> Indices:
         """The `count` best models, best first, but none over `excess` above the least F."""
-        limit = self._least_of_all() + excess
-        self._open(_lowest(self._least, -(-count // self._length)))
-
-        def hopeful() -> Mask:
-            nonlocal limit
-            known = self._known_below(limit)[1]
-            if len(known) >= count:
-                limit = float(np.partition(known, count - 1)[count - 1])
-            return self._least - self._margin <= limit
-
-        # In small steps at first, since each lowers the limit.
-        self._open(hopeful() & _lowest(self._least, 1 + count // 50))
-        self._open_all(hopeful)
-        models, means = self._known_below(limit)
-        return models[np.argsort(means, kind="stable")[:count]]
+        enough = np.sort(self._least)[count - 1] if count <= len(self._least) else math.inf
+        while True:
+            limit = float(self._least.min()) + excess
+            models, means = self._held_below(min(limit, enough + self._margin))
+            if len(means) >= count:
+                limit = enough = float(np.partition(means, count - 1)[count - 1])
+            elif enough + self._margin < limit:
+                enough = math.inf
+                continue
+            if not self._read_near(limit):
+                inside = means <= limit
+                return models[inside][np.argsort(means[inside], kind="stable")[:count]]
 
     def best_at(self, ratio: int) -> int:
         """The best model that has the grid's R of that number."""
-        means = self._means[:, ratio :: len(self._scan.grid.ratios)]
-        rough = means.min(axis=1)
-        self._open(_lowest(rough, 1))
-        self._open_all(lambda: rough - self._margin <= means[self._is_open].min())
-        bases = np.flatnonzero(self._is_open)
-        row, twist = np.divmod(means[bases].argmin(), means.shape[1])
-        return int(bases[row] * self._length + twist * len(self._scan.grid.ratios) + ratio)
+        means = self._means[..., ratio]
+        while self._read_near(means.flat[best := int(means.argmin())], slice(ratio, ratio + 1)):
+            pass
+        return best * self._means.shape[2] + ratio
 
-    def _known_below(self, limit: float) -> tuple[Indices, Singles]:
-        bases = np.flatnonzero(self._is_open & (self._least <= limit))
+    def _held_below(self, limit: float) -> tuple[Indices, Singles]:
+        bases, length = np.flatnonzero(self._least <= limit), self._scan.grid.row_length
         means = self._means[bases].ravel()
         inside = np.flatnonzero(means <= limit)
-        row, place = np.divmod(inside, self._length)
-        return bases[row] * self._length + place, means[inside]
+        row, place = np.divmod(inside, length)
+        return bases[row] * length + place, means[inside]
 
-    def _open_all(self, hopeful: Callable[[], Mask]) -> None:
-        while (wanted := hopeful() & ~self._is_open).any():
-            self._open(wanted)
+    def _read_near(self, limit: float, ratios: slice = slice(None)) -> bool:
+        """Read the models that could lie below `limit`. False if none was left to read."""
+        reach = limit + self._margin
+        bases = np.flatnonzero((self._least <= reach) & self._is_unread.any(axis=1))
+        wanted = (self._means[bases, :, ratios] <= reach).any(axis=2) & self._is_unread[bases]
+        is_needed = wanted.any(axis=1)
+        bases, wanted = bases[is_needed], wanted[is_needed]
+        if len(bases) * len(self._scan.faults) > _FEW_PAIRS:
+            firsts, widths = _shortest_arcs(wanted)
+            classes = np.ceil(np.log2(widths.clip(4)))  # of about one width, to read together
+            for rows in (classes == each for each in np.unique(classes)):
+                self._read(bases[rows], Window(firsts[rows], int(widths[rows].max())))
+        elif len(bases):
+            self._read(bases)
+        return len(bases) > 0
 
-    def _open(self, wanted: Mask) -> None:
+    def _read(self, bases: Indices, window: Window | None = None) -> None:
+        grid = self._scan.grid
+        means = replace(self._scan, grid=grid.take(bases)).mean_misfits(window)
+        means, cells = means.reshape(len(bases), -1, len(grid.ratios)), (bases,)
+        if window:
+            cells = bases[:, None], (window.firsts[:, None] + range(window.twists)) % grid.twists
         with self._lock:  # a widget and a cell may ask at once
-            if len(bases := np.flatnonzero(wanted & ~self._is_open)) == 0:
-                return
-            part = replace(self._scan, grid=self._scan.grid.take(bases))
-            means = part.mean_misfits().reshape(len(bases), -1)
-            worst = float(np.abs(means - self._means[bases]).max())
+            worst = float(np.abs(means - self._means[cells]).max())
             self._margin = max(self._margin, _TIMES_THE_WORST * worst)
-            self._means[bases], self._least[bases] = means, means.min(axis=1)
-            self._is_open[bases] = True
+            self._means[cells] = means
+            self._least[bases] = self._means[bases].min(axis=(1, 2))
+            self._is_unread[cells] = False
 
 
-def _lowest(values: Singles, count: int) -> Mask:
-    chosen = np.zeros(len(values), bool)
-    chosen[np.argsort(values)[:count]] = True
-    return chosen
+def _shortest_arcs(marked: Mask) -> tuple[Indices, Indices]:
+    """The start and length of the shortest run that holds all the marks of each circular row."""
+    count = marked.shape[1]
+    places = np.arange(2 * count)
+    since_a_mark = places - np.maximum.accumulate(np.tile(marked, 2) * places, axis=1)
+    gaps = since_a_mark[:, count:]
+    return (gaps.argmax(axis=1) + 1) % count, count - gaps.max(axis=1)

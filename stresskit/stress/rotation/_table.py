@@ -10,49 +10,62 @@ keeps the sharp crease where the misfit is zero, which interpolation between nod
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel, subroutine
 from ..._threads import thread_map
-from ..._types import Floats
+from ..._types import Floats, Indices
 from .. import _quaternions as quaternions
 from .._grid import Grid
 from ._exact import BY_RATIO, BY_SIGMA1, MISFIT
 from ._misfit import linearized_misfits
 
-Bytes = NDArray[np.int8]
 Costs = NDArray[np.uint16]
 Places = NDArray[np.int32]
+Words = NDArray[np.uint16]
+Reading = tuple[np.uintp, np.uintp, np.int16, np.int16, np.int16]  # row, start, three offsets
 
 COST_PER_DEGREE = 256
 NODE = 3.0  # degrees between nodes in tilt and spin
 TILTS, SPINS = round(90 / NODE) + 1, round(360 / NODE)
 # Fixed point, so that a row is summed in 16 bits, in units of 1/512°.
 _VALUE_SCALE, _SLOPE_SCALE, _OFFSET_SCALE = 4, 64, 8
-_VECTOR = 64  # rows are padded to a multiple of this, to spare the loops a scalar tail
+_VECTOR = 16  # rows are read in multiples of this, to spare the loop a scalar tail
 WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
 
 
-@lru_cache(maxsize=12)
-def misfit_table(twists: int, ratios: tuple[float, ...]) -> Bytes:
-    """Indexed by (tilt and spin, value or slope, twist and R)."""
+class Window(NamedTuple):
+    """So many twists of each base, from its own first one. They may pass the end of the row."""
+
+    firsts: Indices
+    twists: int
+
+
+@lru_cache(maxsize=8)
+def misfit_table(twists: int, ratios: tuple[float, ...]) -> Words:
+    """Indexed by (tilt and spin, word, twist and R). Two words hold a node's four bytes.
+
+    Each row is laid down twice over, so that any roll of it is one stretch of memory.
+    """
     length = twists * len(ratios)
-    table = np.zeros((TILTS, SPINS, 4, -(-length // _VECTOR) * _VECTOR), np.int8)
+    table = np.zeros((TILTS, SPINS, 2, 2 * length + _VECTOR), np.uint16)
 
     def fill(tilt: int) -> None:
         rows = _nodes(tilt * NODE, twists, ratios)
         # Mirroring σ3 reverses spin and twist, which gives the other half.
         mirrored = np.roll(rows[-2:0:-1, :, ::-1], 1, axis=2)
         mirrored[:, [1, 3]] *= -1
-        table[tilt, ..., :length] = np.concatenate([rows, mirrored]).reshape(SPINS, 4, length)
+        parts = (np.concatenate([rows, mirrored]) + 128).reshape(SPINS, 4, length)
+        table[tilt, ..., : 2 * length] = np.tile(parts[:, ::2] << 8 | parts[:, 1::2], 2)
 
     thread_map(fill, range(TILTS), "Tabulating misfits")
-    return table.reshape(TILTS * SPINS, 4, -1)
+    return table.reshape(TILTS * SPINS, 2, -1)
 
 
-def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> Bytes:
+def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> NDArray[np.int32]:
     """Nodes for spins from 0° to 180°: (spin, value or slope, twist, R)."""
     twist = quaternions.about(0, -np.arange(twists) * 180 / twists)
     unspun = quaternions.multiply(twist, quaternions.about(2, tilt))
@@ -65,16 +78,17 @@ def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> Bytes:
     fixed = np.concatenate(
         [solved[..., [MISFIT]] * _VALUE_SCALE - 128, slopes * _SLOPE_SCALE], axis=-1
     )
-    return np.moveaxis(np.round(fixed).clip(-128, 127).astype(np.int8), -1, 1)
+    return np.moveaxis(np.round(fixed).clip(-128, 127).astype(np.int32), -1, 1)
 
 
-def table_costs(grid: Grid, frames: Floats) -> Costs:
+def table_costs(grid: Grid, frames: Floats, window: Window | None = None) -> Costs:
     """The misfit of the better of ``frames[event, plane]``, by event and model."""
     table = misfit_table(grid.twists, grid.ratios)
-    costs = np.empty((len(frames), len(grid.bases), grid.row_length), np.uint16)
-    lines = np.empty((2, 2 * table.shape[2]), np.int16)
-    _read_rows(table, locate(grid, frames.reshape(-1, 4)), len(grid.ratios), lines, costs)
-    return costs.reshape(len(frames), -1)
+    firsts, twists = window or (np.zeros(len(grid.bases), np.intp), grid.twists)
+    per_twist, places = len(grid.ratios), locate(grid, frames.reshape(-1, 4))
+    costs = np.empty(len(frames) * len(firsts) * twists * per_twist + _VECTOR, np.uint16)
+    _read_rows(table, places, firsts, grid.twists, per_twist, twists * per_twist, costs)
+    return costs[:-_VECTOR].reshape(len(frames), -1)
 
 
 def locate(grid: Grid, frames: Floats) -> Places:
@@ -124,30 +138,41 @@ def _locate(bases: Floats, frames: Floats, twists: int, nodes: Places, offsets: 
             )
 
 
-@kernel(fastmath=True)
+@subroutine
+def _reading(node: int, offsets: int, first: int, twists: int, per_twist: int) -> Reading:
+    roll = (node & 0xFFFF) + first
+    start = (roll - twists if roll >= twists else roll) * per_twist
+    tilt, spin = np.int16((offsets >> 8 & 255) - 128), np.int16((offsets & 255) - 128)
+    return np.uintp(node >> 16), np.uintp(start), np.int16(offsets >> 16), tilt, spin
+
+
+@subroutine
+def _estimate(table: Words, reading: Reading, k: np.uintp) -> np.int16:
+    """Masks and shifts unpack the bytes, which keeps every sum and product in 16 bits."""
+    node, start, twist, tilt, spin = reading
+    high, low = table[node, 0, start + k], table[node, 1, start + k]
+    slopes = (high & 255) * twist + (low >> 8) * tilt + (low & 255) * spin
+    return np.int16(abs(np.int16(((high & 0xFF00) >> 1) + slopes - 128 * (twist + tilt + spin))))
+
+
+@kernel()
 def _read_rows(
-    table: Bytes, places: Places, per_twist: int, lines: NDArray[np.int16], out: Costs
+    table: Words,
+    places: Places,
+    firsts: Indices,
+    twists: int,
+    per_twist: int,
+    width: int,
+    out: Costs,
 ) -> None:
-    length, padded = np.uintp(out.shape[2]), np.uintp(table.shape[2])
-    for event in range(out.shape[0]):
-        for base in range(out.shape[1]):
-            # Each row is laid down twice over, so that any roll of it is one stretch of memory.
-            for plane in range(2):
-                node = np.uintp(places[0, base, 2 * event + plane] >> 16)
-                packed = places[1, base, 2 * event + plane]
-                twist, tilt, spin = packed >> 16, (packed >> 8 & 255) - 128, (packed & 255) - 128
-                for k in range(padded):
-                    value = np.int16(
-                        (table[node, 0, k] + 128) * 128
-                        + table[node, 1, k] * twist
-                        + table[node, 2, k] * tilt
-                        + table[node, 3, k] * spin
-                    )
-                    lines[plane, k] = abs(value)
-                for k in range(length):
-                    lines[plane, length + k] = lines[plane, k]
-            first = np.uintp((places[0, base, 2 * event] & 0xFFFF) * per_twist)
-            second = np.uintp((places[0, base, 2 * event + 1] & 0xFFFF) * per_twist)
-            for k in range(length):
-                one, other = lines[0, first + k], lines[1, second + k]
-                out[event, base, k] = (one if one < other else other) >> 1
+    """A row may run over into the place of the next, which is written later."""
+    at = np.uintp(0)
+    for plane in range(0, places.shape[2], 2):
+        for base in range(len(firsts)):
+            shared = firsts[base], twists, per_twist
+            given = _reading(places[0, base, plane], places[1, base, plane], *shared)
+            other = _reading(places[0, base, plane + 1], places[1, base, plane + 1], *shared)
+            for k in range(np.uintp(-(-width // _VECTOR) * _VECTOR)):
+                one, two = _estimate(table, given, k), _estimate(table, other, k)
+                out[at + k] = (one if one < two else two) >> 1
+            at += np.uintp(width)
