@@ -191,24 +191,32 @@ def _newton_step(
 
 
 @subroutine
-def _keep_and_step(work: Singles, slack: np.float32) -> None:
-    """Keep each trial that is the nearest fit yet, then take a Newton step along the surface."""
+def _keep(work: Singles, slack: np.float32) -> None:
+    """Keep each trial that is the nearest fit yet, and shorten the steps of one that strayed."""
+    for i in range(LANES):
+        q = _get(work, TRIAL + i)
+        _, x, y, z = _times(_inverse(q), _get(work, FAULT + i))
+        gap = x * x + y * y + z * z
+        better = (_resolve(q, work[RATIO + i])[1][0] <= slack) & (gap < work[BEST_GAP + i])
+        work[BEST_GAP + i] = gap if better else work[BEST_GAP + i]
+        kept = _get(work, BEST + i)
+        _put(work, BEST + i, q if better else kept)
+        work[REACH + i] *= ONE if gap < work[LAST_GAP + i] else SHRINK
+        work[LAST_GAP + i] = gap
+
+
+@subroutine
+def _step(work: Singles) -> None:
+    """Take a Newton step along the surface."""
     for i in range(LANES):
         q = _get(work, TRIAL + i)
         _, gradient, curvature = _resolve(q, work[RATIO + i])
         w, x, y, z = _times(_inverse(q), _get(work, FAULT + i))
-        gap = x * x + y * y + z * z
-        better = (gradient[0] <= slack) & (gap < work[BEST_GAP + i])
-        work[BEST_GAP + i] = gap if better else work[BEST_GAP + i]
-        kept = _get(work, BEST + i)
-        _put(work, BEST + i, q if better else kept)
-        reach = work[REACH + i] * (ONE if gap < work[LAST_GAP + i] else SHRINK)
-        work[REACH + i], work[LAST_GAP + i] = reach, gap
-
         scale = (TWO if w > ZERO else -TWO) / max(abs(w), LEAST_CURVATURE)
         # The nudge gets a trial off a saddle, where symmetric input would leave it.
         pull = x * scale + NUDGE, y * scale - TWO * NUDGE, z * scale + HALF * NUDGE
-        _put_unit(work, TRIAL + i, _times(q, _newton_step(pull, gradient, curvature, reach)))
+        turn = _newton_step(pull, gradient, curvature, work[REACH + i])
+        _put_unit(work, TRIAL + i, _times(q, turn))
 
 
 @subroutine
@@ -241,10 +249,12 @@ def _solve(work: Singles, plan: Singles) -> None:
         for i in range(LANES):
             work[LAST_GAP + i], work[REACH + i] = TWO, plan[k, LONGEST_STEP]
         for iteration in range(int(plan[k, ITERATIONS])):
+            if iteration > 0:
+                _step(work)
             if iteration > 0 or kind < ON_EDGE:
                 _land(work, ABOUT_STEEPEST if iteration > 0 else kind)
             # On the edge the shear is zero, and rounding must not decide its sense.
-            _keep_and_step(work, ONE if iteration == 0 and kind == ON_EDGE else ZERO)
+            _keep(work, ONE if iteration == 0 and kind == ON_EDGE else ZERO)
 
 
 @subroutine

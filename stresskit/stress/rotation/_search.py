@@ -30,6 +30,7 @@ _MOST_MODELS = 100_000_000  # steps of 1° give 41 million
 _CANDIDATES, _SPREAD, _TOLERANCE = 1500, ((6, 0.0), (8, 8.0), (6, 20.0)), 0.002
 # Very many events smooth the dimples away, so fewer starts, polished further, do as well.
 _SMOOTHING_EVENTS, _WHEN_SMOOTH = 2000, (50, ((2, 0.0), *_SPREAD[1:]), 0.0005)
+_ONE_BASIN = 1.5  # steps of the grid: a start this near a better model would only roll down to it
 _HOPELESS = 1.0  # polishing never gained this many degrees of F for each 5° of grid step
 
 
@@ -97,29 +98,32 @@ class Search:
     def best_stress(self) -> StressTensor:
         is_smooth = self.polished and self.scan.faults.effective_count >= _SMOOTHING_EVENTS
         most, spread, tolerance = _WHEN_SMOOTH if is_smooth else (_CANDIDATES, _SPREAD, _TOLERANCE)
-        starts = self._starts(most, spread if self.polished else spread[:1])
+        starts = self._starts(most, spread if self.polished else spread[:1], is_smooth)
         # With no steps, this still ranks the starts by the solver rather than by the table.
         found = polish(self.scan, *starts, tolerance=tolerance, steps=30 if self.polished else 0)
         best = found.mean_misfits.argmin()
         return tensor_from_axes(quaternions.to_axes(found.orientations[best]), found.ratios[best])
 
-    def _starts(self, most: int, spread: Iterable[tuple[int, float]]) -> tuple[Floats, Floats]:
+    def _starts(
+        self, most: int, spread: Iterable[tuple[int, float]], is_smooth: bool
+    ) -> tuple[Floats, Floats]:
         grid = self.scan.grid
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
-        nearest, chosen, columns = np.full(len(ranked), np.inf), [], orientations.T.copy()
+        nearest, chosen = np.full(len(ranked), np.inf), list[int]()
         for count, spacing in spread:
             for _ in range(count):
-                if not (far := nearest > spacing).any():
+                pick = int((nearest > spacing).argmax())
+                if nearest[pick] <= spacing:
                     break
-                pick = int(far.argmax())
-                chosen.append(pick)
                 # A half turn about any principal axis is the same tensor, hence the largest part.
                 turn = quaternions.left_matrix(quaternions.inverse(orientations[pick]))
-                angle = np.arccos(np.minimum(np.abs(turn.T @ columns).max(axis=0), 1))
+                angle = np.arccos(np.minimum(np.abs(turn.T @ orientations.T).max(axis=0), 1))
                 apart = np.sqrt(np.degrees(2 * angle) ** 2 + (40 * (ratios - ratios[pick])) ** 2)
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0
+                if not (is_smooth and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):
+                    chosen.append(pick)
         return orientations[chosen], ratios[chosen]
 
     @cached_property
