@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -12,7 +13,7 @@ from typing import Any
 from ._progress import progress
 from ._types import Item, Result
 
-_THREAD_NAME = "stresskit-kernel"
+_sharing = threading.local()  # whether this thread is already working through a list
 
 
 @cache
@@ -30,7 +31,7 @@ def core_count() -> int:
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(core_count(), thread_name_prefix=_THREAD_NAME)
+    return ThreadPoolExecutor(core_count() - 1, thread_name_prefix="stresskit-kernel")
 
 
 if hasattr(os, "register_at_fork"):
@@ -42,10 +43,42 @@ def thread_map(
 ) -> list[Result]:
     """``[work(item) for item in items]`` on all cores; with a `label`, slow work shows progress."""
     items = list(items)
-    nested = threading.current_thread().name.startswith(_THREAD_NAME)
-    if nested or len(items) < 2 or core_count() == 1:
-        return list(progress(map(work, items), None if nested else label, len(items)))
-    return gather([_pool().submit(work, item) for item in items], label)
+    if getattr(_sharing, "is_on", False):
+        return list(map(work, items))
+    if len(items) < 2 or core_count() == 1:
+        return list(progress(map(work, items), label, len(items)))
+    waiting, results = deque(enumerate(items)), dict[int, Result]()
+
+    def take_one() -> bool:
+        try:
+            place, item = waiting.popleft()
+        except IndexError:
+            return False
+        _sharing.is_on = True
+        try:
+            results[place] = work(item)
+        except BaseException:
+            waiting.clear()
+            raise
+        finally:
+            _sharing.is_on = False
+        return True
+
+    # The caller works too, since waking a thread takes as long as many a task.
+    helpers = [_pool().submit(all, iter(take_one, False)) for _ in items[1 : core_count()]]
+
+    def finished() -> Iterator[int]:
+        for count in range(len(items)):
+            if len(results) <= count and not take_one():
+                for helper in helpers:
+                    if not helper.cancel():
+                        helper.result()
+            yield count
+
+    try:
+        return [results[place] for place in list(progress(finished(), label, len(items)))]
+    finally:
+        waiting.clear()  # an interruption cancels the work that is left
 
 
 def gather(futures: list[Any], label: str | None) -> list[Any]:

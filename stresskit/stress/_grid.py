@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -65,6 +65,7 @@ class Grid:
     cone: Cone | None = None
 
     @classmethod
+    @lru_cache(maxsize=8)
     def regular(
         cls,
         step: float,

@@ -12,15 +12,7 @@ _SIGNS = np.array([[1.0, 1, 1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1
 
 
 def multiply(first: Floats, second: Floats) -> Floats:
-    a, b, c, d = (first[..., part] for part in range(4))
-    w, x, y, z = (second[..., part] for part in range(4))
-    parts = [
-        a * w - b * x - c * y - d * z,
-        a * x + b * w + c * z - d * y,
-        a * y - b * z + c * w + d * x,
-        a * z + b * y - c * x + d * w,
-    ]
-    return np.stack(parts, axis=-1)
+    return (second[..., None, :] @ left_matrix(first))[..., 0, :]
 
 
 def left_matrix(rotation: Floats) -> Floats:
@@ -35,8 +27,8 @@ def inverse(rotation: Floats) -> Floats:
 def from_turn(degrees: ArrayLike) -> Floats:
     """The rotation about each vector, by its length."""
     half = np.radians(np.asarray(degrees, float)) / 2
-    length = np.linalg.norm(half, axis=-1, keepdims=True)
-    return np.concatenate([np.cos(length), half * np.sinc(length / np.pi)], axis=-1)
+    length = np.sqrt((half * half).sum(axis=-1, keepdims=True) + 1e-300)
+    return np.concatenate([np.cos(length), half * (np.sin(length) / length)], axis=-1)
 
 
 def about(axis: int, degrees: ArrayLike) -> Floats:

@@ -90,6 +90,10 @@ class StressTensor(Displayed):
     @property
     def axes(self) -> Floats:
         """Unit vectors of σ1, σ2 and σ3 as the rows of a rotation matrix."""
+        return self._axes.copy()
+
+    @cached_property
+    def _axes(self) -> Floats:
         first, third = self.sigma1.vector, self.sigma3.vector
         return np.array([first, np.cross(third, first), third])
 

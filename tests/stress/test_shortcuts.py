@@ -41,9 +41,9 @@ def test_the_rough_sums_err_by_no_more_than_they_say(faults):
     assert 0.3 < np.sqrt(np.mean(errors**2)) / rough_errors(faults, GRID)[-1] < 2
 
 
-@pytest.mark.parametrize("few_pairs", [0, np.inf], ids=["windows", "whole rows"])
-def test_a_survey_answers_as_the_whole_scan_does(faults, few_pairs, monkeypatch):
-    monkeypatch.setattr("stresskit.stress.rotation._survey._FEW_PAIRS", few_pairs)
+@pytest.mark.parametrize("many", [0, np.inf], ids=["windows", "whole rows"])
+def test_a_survey_answers_as_the_whole_scan_does(faults, many, monkeypatch):
+    monkeypatch.setattr("stresskit.stress.rotation._survey._MANY_EVENTS", many)
     means = Scan(faults, GRID).mean_misfits()
     survey = pickle.loads(pickle.dumps(Survey(Scan(faults, GRID))))
     assert survey.best(500).tolist() == np.argsort(means, kind="stable")[:500].tolist()

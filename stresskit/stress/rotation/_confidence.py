@@ -127,7 +127,7 @@ def confidence_region(
         axes, _ = _axes_inside(traced, best, limit)
 
     cells = lattice(traced.scan.grid.step)
-    taken = {name: np.unique(cells.cells(axes[:, k])) for k, name in enumerate(AXIS_NAMES)}
+    taken = dict(zip(AXIS_NAMES, map(np.unique, cells.cells(axes).T), strict=True))
     farthest = np.degrees(
         np.arccos(np.abs(np.sum(axes * best.axes, axis=2)).min(axis=0).clip(0, 1))
     )
@@ -157,7 +157,7 @@ def _axes_inside(search: Search, best: StressTensor, limit: float) -> tuple[Floa
     return np.concatenate([axes, best.axes[None]]), len(inside)
 
 
-def _ends_of_profile(search: Search, best: float, limit: float) -> pd.Series:
+def _ends_of_profile(search: Search, best: float, limit: float) -> dict[float, float]:
     """The least F at the grid's values of R on either side of each end of the region."""
     ratios = np.array(search.scan.grid.ratios)
     models = search.survey.below(limit)
@@ -168,7 +168,7 @@ def _ends_of_profile(search: Search, best: float, limit: float) -> pd.Series:
         first, last = np.searchsorted(ratios, low), np.searchsorted(ratios, high, side="right")
         wanted = {first - 1, first, last - 1, last} & set(range(len(ratios)))
         if not (numbers := sorted(wanted - known.keys())):
-            return pd.Series(known.values(), ratios[list(known)])
+            return {ratios[k]: mean for k, mean in known.items()}
         known |= zip(numbers, search.least_at_ratios(numbers), strict=True)
         inside = np.array([low, high, *(ratios[k] for k, mean in known.items() if mean <= limit)])
         low, high = inside.min(), inside.max()
@@ -178,9 +178,9 @@ def _ratio_range(
     search: Search, best: float, mean_misfit: float, limit: float
 ) -> tuple[float, float]:
     profile, tried = _ends_of_profile(search, best, limit), search.scan.grid.ratios
-    ratios = np.append(profile.index, best)
+    ratios = np.array([*profile, best])
     # Near its minimum F is about quadratic in R, so the root of its excess is about linear.
-    excess = np.sqrt(np.maximum(np.append(profile, mean_misfit) - mean_misfit, 0))
+    excess = np.sqrt(np.maximum(np.array([*profile.values(), mean_misfit]) - mean_misfit, 0))
     order = np.argsort(ratios)
     dense = np.union1d(np.linspace(min(tried), max(tried), 1001), ratios)
     inside = dense[np.interp(dense, ratios[order], excess[order]) ** 2 <= limit - mean_misfit]

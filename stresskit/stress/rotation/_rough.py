@@ -18,7 +18,7 @@ from ..._types import Floats, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
 from .._grid import Grid
-from ._table import COST_PER_DEGREE, NODE, SPINS, TILTS, locate, table_costs
+from ._table import NODE, SPINS, TILTS, Window, locate, table_sums
 
 _PER_DEGREE = 4
 _AT_ONCE = 4  # events that the kernel adds in one pass
@@ -91,9 +91,11 @@ def _nearest_node_table(twists: int, ratios: tuple[float, ...]) -> NDArray[np.ui
     )
     auxiliary = quaternions.multiply(plane, np.array([0, 1, 1, 0]) / math.sqrt(2))
     frames = np.concatenate([np.stack([plane, other], axis=1) for other in (plane, auxiliary)])
-    costs = table_costs(Grid(np.eye(1, 4), twists, ratios, NODE), frames)
-    coarseness = COST_PER_DEGREE // _PER_DEGREE
-    return np.tile(((costs + coarseness // 2) // coarseness).astype(np.uint8), 2)
+    grid = Grid(np.eye(1, 4), twists, ratios, NODE)
+    places = locate(grid, frames.reshape(-1, 4)).reshape(2, -1, 2)  # each node as a base of its own
+    whole = Window.whole(len(frames), twists)
+    rows = table_sums(grid, places, np.full(1, _PER_DEGREE, np.float32), whole)
+    return np.tile((rows + 0.5).astype(np.uint8), 2)
 
 
 @kernel(fastmath=True)

@@ -15,10 +15,10 @@ from .._faults import Faults
 from .._grid import Grid
 from .._tensor import RATIO_LIMITS
 from ._closed_form import best_plane_cosines
-from ._table import COST_PER_DEGREE, Costs, Window, misfit_table, table_costs
+from ._table import COST_PER_DEGREE, Costs, Window, locate, misfit_table, table_costs, table_sums
 
 _LARGEST_COST = 64 * COST_PER_DEGREE  # of the exact misfit, with room to spare
-_BLOCK_ENTRIES, _BLOCK_EVENTS = 250_000, 256  # a block stays in a core's cache
+_BLOCK_ENTRIES, _BLOCK_PAIRS = 250_000, 16_000  # a block stays in a core's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +48,9 @@ class Scan:
             misfit_table(self.grid.twists, self.grid.ratios)  # once, before the threads need it
         return thread_map(work, blocks(len(self.grid.bases), size), label)
 
-    def _costs(self, events: slice, bases: slice, window: Window | None = None) -> Costs:
+    def _costs(self, events: slice, bases: slice) -> Costs:
         if self.method == "exact":
-            return table_costs(self.grid.take(bases), self.faults.frames[events], window)
+            return table_costs(self.grid.take(bases), self.faults.frames[events])
         return self._solve(self.faults.frames[events], self.grid.bases[bases])
 
     def _solve(self, frames: Floats, bases: Floats) -> Costs:
@@ -67,20 +67,23 @@ class Scan:
         return costs
 
     def mean_misfits(self, window: Window | None = None) -> Singles:
-        """F of every model; or, for the exact method, of those in a window."""
-        weights = self.faults.weights / self.faults.weights.sum() / COST_PER_DEGREE
-        length = (window or self.grid).twists * len(self.grid.ratios)
-        singles = weights.astype(np.float32)
-        means = np.zeros((len(self.grid.bases), length), np.float32)
-        size = max(1, _BLOCK_ENTRIES // (min(len(singles), _BLOCK_EVENTS) * length))
+        """F of every model. The exact method can keep to a window, as `table_sums` does."""
+        grid, count = self.grid, len(self.faults)
+        shares = (self.faults.weights / self.faults.weights.sum()).astype(np.float32)
+        if self.method != "exact":
+            parts = self.map_blocks(lambda _, costs: shares @ costs, "Searching the grid")
+            return np.concatenate(parts) / COST_PER_DEGREE
+        firsts, counts = window or Window.whole(len(grid.bases), grid.twists)
+        frames = np.asfortranarray(self.faults.frames.reshape(-1, 4))
 
-        def add(bases: slice) -> None:
-            part = window and Window(window.firsts[bases], window.twists)
-            for events in blocks(len(singles), _BLOCK_EVENTS):
-                _add_rows(self._costs(events, bases, part), singles[events], means[bases].ravel())
+        def add(bases: slice) -> Singles:
+            part = grid.take(bases)
+            return table_sums(
+                part, locate(part, frames), shares, Window(firsts[bases], counts[bases])
+            )
 
-        self._map_bases(add, min(size, -(-len(means) // core_count())), "Searching the grid")
-        return means.ravel()
+        size = max(1, min(_BLOCK_PAIRS // count, -(-len(firsts) // core_count())))
+        return np.concatenate(self._map_bases(add, size, "Searching the grid")).ravel()
 
     def columns(self, models: Indices) -> Singles:
         """Each event's misfit in degrees for some models, which are given in ascending order."""
@@ -124,14 +127,6 @@ class Scan:
 
         used.map_blocks(improve, "Searching the grid")
         return best & 0xFFFFFFFF, (best >> 32) / (scale * COST_PER_DEGREE)
-
-
-@kernel(fastmath=True)
-def _add_rows(costs: Costs, weights: Singles, out: Singles) -> None:
-    for event in range(len(costs)):
-        weight = weights[event]
-        for model in range(len(out)):
-            out[model] += weight * np.float32(costs[event, model])
 
 
 _STRIP = 256  # models whose running sums are kept at a time

@@ -110,16 +110,17 @@ class Search:
         grid = self.scan.grid
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
-        nearest, chosen = np.full(len(ranked), np.inf), list[int]()
+        nearest, chosen = np.full(len(ranked), np.inf, np.float32), list[int]()
+        columns, sizes = orientations.T.astype(np.float32, order="C"), np.float32(40 * ratios)
         for count, spacing in spread:
             for _ in range(count):
                 pick = int((nearest > spacing).argmax())
                 if nearest[pick] <= spacing:
                     break
                 # A half turn about any principal axis is the same tensor, hence the largest part.
-                turn = quaternions.left_matrix(quaternions.inverse(orientations[pick]))
-                angle = np.arccos(np.minimum(np.abs(turn.T @ orientations.T).max(axis=0), 1))
-                apart = np.sqrt(np.degrees(2 * angle) ** 2 + (40 * (ratios - ratios[pick])) ** 2)
+                parts = np.float32(quaternions.left_matrix(orientations[pick])) @ columns
+                angle = np.arccos(np.minimum(np.abs(parts).max(axis=0), 1)) * (360 / np.pi)
+                apart = np.sqrt(angle**2 + (sizes - sizes[pick]) ** 2)
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0
                 if not (is_smooth and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):

@@ -7,6 +7,7 @@ the estimate and its error leave it a chance.
 import math
 import threading
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ._table import Window
 # that the models read so far have shown, if that is more.
 _STANDARD_ERRORS, _TIMES_THE_WORST = 4.5, 1.2
 _FIRST_BASES = 6  # are read whole, to learn that error
-_FEW_PAIRS = 20_000  # of events and bases: whole rows then cost less than choosing among them
+_MANY_EVENTS = 200  # with fewer, reading a base whole costs less than coming back for its parts
 
 
 class Survey:
@@ -80,24 +81,24 @@ class Survey:
         """Read the models that could lie below `limit`. False if none was left to read."""
         reach = limit + self._margin
         bases = np.flatnonzero((self._least <= reach) & self._is_unread.any(axis=1))
-        wanted = (self._means[bases, :, ratios] <= reach).any(axis=2) & self._is_unread[bases]
-        is_needed = wanted.any(axis=1)
-        bases, wanted = bases[is_needed], wanted[is_needed]
-        if len(bases) * len(self._scan.faults) > _FEW_PAIRS:
-            firsts, widths = _shortest_arcs(wanted)
-            classes = np.ceil(np.log2(widths.clip(4)))  # of about one width, to read together
-            for rows in (classes == each for each in np.unique(classes)):
-                self._read(bases[rows], Window(firsts[rows], int(widths[rows].max())))
-        elif len(bases):
-            self._read(bases)
+        wanted = self._means[bases, :, ratios] <= reach
+        if len(self._scan.faults) < _MANY_EVENTS:
+            bases, window = bases[wanted.any(axis=(1, 2))], None
+        else:
+            wanted = wanted.any(axis=2) & self._is_unread[bases]
+            bases, window = bases[rows := wanted.any(axis=1)], _shortest_arcs(wanted[rows])
+        if len(bases):
+            self._read(bases, window)
         return len(bases) > 0
 
     def _read(self, bases: Indices, window: Window | None = None) -> None:
         grid = self._scan.grid
         means = replace(self._scan, grid=grid.take(bases)).mean_misfits(window)
-        means, cells = means.reshape(len(bases), -1, len(grid.ratios)), (bases,)
+        means = means.reshape(len(bases), grid.twists, -1)
+        cells: Any = bases
         if window:
-            cells = bases[:, None], (window.firsts[:, None] + range(window.twists)) % grid.twists
+            row, step = np.nonzero(np.arange(grid.twists) < window.counts[:, None])
+            means, cells = means[row, step], (bases[row], (window.firsts[row] + step) % grid.twists)
         with self._lock:  # a widget and a cell may ask at once
             worst = float(np.abs(means - self._means[cells]).max())
             self._margin = max(self._margin, _TIMES_THE_WORST * worst)
@@ -106,10 +107,10 @@ class Survey:
             self._is_unread[cells] = False
 
 
-def _shortest_arcs(marked: Mask) -> tuple[Indices, Indices]:
-    """The start and length of the shortest run that holds all the marks of each circular row."""
+def _shortest_arcs(marked: Mask) -> Window:
+    """The shortest run that holds all the marks of each circular row."""
     count = marked.shape[1]
     places = np.arange(2 * count)
     since_a_mark = places - np.maximum.accumulate(np.tile(marked, 2) * places, axis=1)
     gaps = since_a_mark[:, count:]
-    return (gaps.argmax(axis=1) + 1) % count, count - gaps.max(axis=1)
+    return Window((gaps.argmax(axis=1) + 1) % count, count - gaps.max(axis=1))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ..._compile import kernel, subroutine
 from ..._threads import thread_map
-from ..._types import Floats, Indices
+from ..._types import Floats, Indices, Singles
 from .. import _quaternions as quaternions
 from .._grid import Grid
 from ._exact import BY_RATIO, BY_SIGMA1, MISFIT
@@ -38,10 +38,14 @@ WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
 
 
 class Window(NamedTuple):
-    """So many twists of each base, from its own first one. They may pass the end of the row."""
+    """For each base, its first twist and how many follow. They may pass the end of the row."""
 
     firsts: Indices
-    twists: int
+    counts: Indices
+
+    @classmethod
+    def whole(cls, bases: int, twists: int) -> "Window":
+        return cls(np.zeros(bases, np.intp), np.full(bases, twists))
 
 
 @lru_cache(maxsize=8)
@@ -81,14 +85,24 @@ def _nodes(tilt: float, twists: int, ratios: tuple[float, ...]) -> NDArray[np.in
     return np.moveaxis(np.round(fixed).clip(-128, 127).astype(np.int32), -1, 1)
 
 
-def table_costs(grid: Grid, frames: Floats, window: Window | None = None) -> Costs:
+def table_costs(grid: Grid, frames: Floats) -> Costs:
     """The misfit of the better of ``frames[event, plane]``, by event and model."""
-    table = misfit_table(grid.twists, grid.ratios)
-    firsts, twists = window or (np.zeros(len(grid.bases), np.intp), grid.twists)
-    per_twist, places = len(grid.ratios), locate(grid, frames.reshape(-1, 4))
-    costs = np.empty(len(frames) * len(firsts) * twists * per_twist + _VECTOR, np.uint16)
-    _read_rows(table, places, firsts, grid.twists, per_twist, twists * per_twist, costs)
+    table, places = misfit_table(grid.twists, grid.ratios), locate(grid, frames.reshape(-1, 4))
+    costs = np.empty(len(frames) * len(grid) + _VECTOR, np.uint16)
+    _read_rows(table, places, grid.twists, len(grid.ratios), costs)
     return costs[:-_VECTOR].reshape(len(frames), -1)
+
+
+def table_sums(grid: Grid, places: Places, weights: Singles, window: Window) -> Singles:
+    """The weighted sum of those misfits, in degrees, by base and model from the window's first.
+
+    Past a base's count of twists, its row means nothing.
+    """
+    table = misfit_table(grid.twists, grid.ratios)
+    sums = np.zeros((places.shape[1], grid.row_length + _VECTOR), np.float32)
+    weights = weights / np.float32(COST_PER_DEGREE)
+    _sum_rows(table, places, weights, *window, grid.twists, len(grid.ratios), sums)
+    return sums[:, :-_VECTOR]
 
 
 def locate(grid: Grid, frames: Floats) -> Places:
@@ -139,7 +153,10 @@ def _locate(bases: Floats, frames: Floats, twists: int, nodes: Places, offsets: 
 
 
 @subroutine
-def _reading(node: int, offsets: int, first: int, twists: int, per_twist: int) -> Reading:
+def _reading(
+    places: Places, base: int, plane: int, first: int, twists: int, per_twist: int
+) -> Reading:
+    node, offsets = places[0, base, plane], places[1, base, plane]
     roll = (node & 0xFFFF) + first
     start = (roll - twists if roll >= twists else roll) * per_twist
     tilt, spin = np.int16((offsets >> 8 & 255) - 128), np.int16((offsets & 255) - 128)
@@ -156,23 +173,35 @@ def _estimate(table: Words, reading: Reading, k: np.uintp) -> np.int16:
 
 
 @kernel()
-def _read_rows(
-    table: Words,
-    places: Places,
-    firsts: Indices,
-    twists: int,
-    per_twist: int,
-    width: int,
-    out: Costs,
-) -> None:
+def _read_rows(table: Words, places: Places, twists: int, per_twist: int, out: Costs) -> None:
     """A row may run over into the place of the next, which is written later."""
-    at = np.uintp(0)
+    at, length = np.uintp(0), twists * per_twist
     for plane in range(0, places.shape[2], 2):
-        for base in range(len(firsts)):
-            shared = firsts[base], twists, per_twist
-            given = _reading(places[0, base, plane], places[1, base, plane], *shared)
-            other = _reading(places[0, base, plane + 1], places[1, base, plane + 1], *shared)
-            for k in range(np.uintp(-(-width // _VECTOR) * _VECTOR)):
+        for base in range(places.shape[1]):
+            given = _reading(places, base, plane, np.intp(0), twists, per_twist)
+            other = _reading(places, base, plane + 1, np.intp(0), twists, per_twist)
+            for k in range(np.uintp(-(-length // _VECTOR) * _VECTOR)):
                 one, two = _estimate(table, given, k), _estimate(table, other, k)
                 out[at + k] = (one if one < two else two) >> 1
-            at += np.uintp(width)
+            at += np.uintp(length)
+
+
+@kernel(fastmath=True)
+def _sum_rows(
+    table: Words,
+    places: Places,
+    weights: Singles,
+    firsts: Indices,
+    counts: Indices,
+    twists: int,
+    per_twist: int,
+    sums: Singles,
+) -> None:
+    for base in range(len(sums)):
+        for event in range(len(weights)):
+            given = _reading(places, base, 2 * event, firsts[base], twists, per_twist)
+            other = _reading(places, base, 2 * event + 1, firsts[base], twists, per_twist)
+            weight = weights[event]
+            for k in range(np.uintp(-(-counts[base] * per_twist // _VECTOR) * _VECTOR)):
+                one, two = _estimate(table, given, k), _estimate(table, other, k)
+                sums[base, k] += weight * np.float32(np.int16((one if one < two else two) >> 1))
