@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import stresskit as sk
-from stresskit.stress.rotation._permutation import column_totals, split_gains, stretch_gains
+from stresskit.stress.rotation._gains import column_totals, split_gains, stretch_gains, tile_costs
 
 
 def cuts(parts):
@@ -87,17 +87,25 @@ def test_a_change_of_level_is_not_a_boundary(simulate):
     assert "level of misfit" in repr(parts)
 
 
-@pytest.mark.parametrize("count", [30, 700])  # sums in 16 and in 32 bits
+@pytest.mark.parametrize("count", [30, 31, 700])  # sums in 16 and in 32 bits
 def test_the_kernels_agree_with_plain_sums(count):
     random = np.random.default_rng(0)
-    costs, order = random.integers(0, 128, (count, 1100), np.uint8), random.permutation(count)
-    sums = np.vstack([np.zeros(1100, int), costs[order].cumsum(axis=0, dtype=int)])
+    costs, order = random.integers(0, 128, (count, 2100), np.uint8), random.permutation(count)
+    sums = np.vstack([np.zeros(2100, int), costs[order].cumsum(axis=0, dtype=int)])
     places, totals = np.array([5, 6, 17]), column_totals(costs)
     split = sums[-1].min() - sums[places].min(axis=1) - (sums[-1] - sums[places]).min(axis=1)
     assert split_gains(costs, totals, order, places).tolist() == split.tolist()
     saved = sums[:, [sums[-1].argmin()]] - sums
     stretch = (saved[5:] - np.minimum.accumulate(saved)[:-5]).max(axis=0)
     assert stretch_gains(costs, totals, order, 5).tolist() == stretch.tolist()
+    ends = np.array([1, 3, 6, 10, 21, count])
+    tiles = np.diff(sums[np.append(0, ends)], axis=0).min(axis=1).sum()
+    assert tile_costs(costs, order, ends) == tiles
+
+
+def test_a_stretch_may_gain_more_than_16_bits_hold():
+    costs = np.repeat(np.uint8([[0, 127], [127, 0]]), [500, 400], axis=0)
+    assert stretch_gains(costs, column_totals(costs), np.arange(900), 5).tolist() == [0, 400 * 127]
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel
+from ..._compile import kernel, subroutine
 from ..._types import Floats, Indices
 
 Bytes = NDArray[np.uint8]
 
-LARGEST_COST = 127  # leaves room for long sums in 16 bits
-_STRIP = 1024
-_RUN, _BEST = np.uintp(_STRIP), np.uintp(2 * _STRIP)
+LARGEST_COST = 127  # two can be added in 8 bits, and hundreds in 16
+_STRIP = 2048
+# Not a power of two apart, or the processor would take loads and stores for the same address.
+_RUN, _BEST = np.uintp(_STRIP + 48), np.uintp(2 * _STRIP + 96)
 
 
 def column_totals(costs: Bytes) -> np.ndarray:
@@ -27,9 +28,10 @@ def split_gains(
 
     A side of n events is tried only with the first ``widths[n]`` models, if that is given.
     """
-    sums = np.empty(costs.shape[1], np.uint16 if LARGEST_COST * len(order) < 2**16 else np.int32)
     gains = np.full(len(cuts), float(totals.min()))
     for step, sizes in ((1, cuts), (-1, len(order) - cuts[::-1])):
+        is_short = LARGEST_COST * sizes.max(initial=0) < 2**16
+        sums = np.empty(costs.shape[1], np.uint16 if is_short else np.int32)
         tried = np.full(len(sizes), len(sums)) if widths is None else widths[sizes]
         least = np.empty(len(sizes), sums.dtype)
         _least_prefixes(costs, np.ascontiguousarray(order[::step]), sizes, tried, sums, least)
@@ -39,9 +41,13 @@ def split_gains(
 
 def stretch_gains(costs: Bytes, totals: np.ndarray, order: Indices, shortest: int) -> np.ndarray:
     """For each model, the most that it saves on a run of events, against the best single model."""
-    narrow = _narrowest(max(totals.min(), LARGEST_COST * (shortest + 1)))
-    work = np.zeros((-(-costs.shape[1] // _STRIP), 3 * _STRIP), narrow)
-    _best_stretches(costs, costs[:, totals.argmin()].astype(narrow), order, shortest, work)
+    single = costs[:, totals.argmin()]
+    for narrow in (_narrowest(LARGEST_COST * (shortest + 2)), np.int32):
+        work = np.zeros((-(-costs.shape[1] // _STRIP), int(_BEST) + _STRIP), narrow)
+        _best_stretches(costs, single.astype(narrow), order, shortest, work)
+        # A gain grows by one cost at a time, so it cannot overflow without first coming near to.
+        if work[:, _BEST:].max() <= np.iinfo(narrow).max - LARGEST_COST:
+            break
     return work[:, _BEST:].ravel()[: costs.shape[1]]
 
 
@@ -64,20 +70,29 @@ def _narrowest(largest: int) -> type:
     return np.int16 if largest < 2**15 else np.int32
 
 
+@subroutine
+def _add_rows(costs: Bytes, rows: Indices, width: np.uintp, sums: np.ndarray) -> None:
+    """Several rows in one pass, since most of the work is in widening and storing the sums."""
+    whole = len(rows) - len(rows) % 4
+    for at in range(0, whole, 4):
+        a, b = np.uintp(rows[at]), np.uintp(rows[at + 1])
+        c, d = np.uintp(rows[at + 2]), np.uintp(rows[at + 3])
+        for k in range(width):
+            sums[k] += np.uint8(costs[a, k] + costs[b, k]) + np.uint8(costs[c, k] + costs[d, k])
+    for at in range(whole, len(rows), 2):
+        a, b = np.uintp(rows[at]), np.uintp(rows[min(at + 1, len(rows) - 1)])
+        keep = 255 if at + 1 < len(rows) else 0
+        for k in range(width):
+            sums[k] += np.uint8(costs[a, k] + (costs[b, k] & keep))
+
+
 @kernel()
 def _least_tiles(costs: Bytes, members: Indices, ends: Indices, sums: np.ndarray) -> int:
     total, start = 0, 0
     for end in ends:
         for model in range(len(sums)):
             sums[model] = 0
-        for place in range(start, end - 1, 2):
-            one, other = np.uintp(members[place]), np.uintp(members[place + 1])
-            for model in range(len(sums)):
-                sums[model] += costs[one, model] + costs[other, model]
-        if (end - start) % 2:
-            one = np.uintp(members[end - 1])
-            for model in range(len(sums)):
-                sums[model] += costs[one, model]
+        _add_rows(costs, members[start:end], np.uintp(len(sums)), sums)
         least = sums[0]
         for model in range(len(sums)):
             least = min(least, sums[model])
@@ -100,10 +115,7 @@ def _least_prefixes(
     done, narrow = 0, sums.dtype.type  # numba would widen every sum to 64 bits
     for k in range(len(sizes)):
         width = np.uintp(widths[k])
-        for place in range(done, sizes[k] - 1):
-            event = np.uintp(order[place])
-            for model in range(width):
-                sums[model] += costs[event, model]
+        _add_rows(costs, order[done : sizes[k] - 1], width, sums)
         done, event = sizes[k], np.uintp(order[sizes[k] - 1])
         least = narrow(sums[0] + costs[event, 0])
         for model in range(width):
@@ -125,14 +137,30 @@ def _best_stretches(
     for strip in range(len(work)):
         first = np.uintp(strip * _STRIP)
         width = np.uintp(min(_STRIP, costs.shape[1] - strip * _STRIP))
-        for place in range(len(order)):
-            is_full, is_first = place >= shortest, place < shortest
-            new, old = np.uintp(order[place]), np.uintp(order[place - shortest * is_full])
-            base, old_base, keep = single[new], single[old], narrow(-1 if is_full else 0)
+        # Events then go two at a time. This opening run is one longer if that makes the rest even.
+        opening = shortest + (len(order) - shortest) % 2
+        for place in range(min(opening, len(order))):
+            new, old = np.uintp(order[place]), np.uintp(order[0])
+            base, old_base, is_full = single[new], single[old], place == shortest
             for k in range(width):
-                saved = narrow(base - narrow(costs[new, first + k]))
-                dropped = narrow(narrow(old_base - narrow(costs[old, first + k])) & keep)
-                last = narrow(work[strip, k] + narrow(saved - dropped))
-                longest = max(narrow(work[strip, _RUN + k] + saved), last)
-                best = longest if is_first else max(work[strip, _BEST + k], longest)
-                work[strip, k], work[strip, _RUN + k], work[strip, _BEST + k] = last, longest, best
+                saved = narrow(base - costs[new, first + k])
+                last = narrow(work[strip, k] + saved)
+                dropped = narrow(old_base - costs[old, first + k] if is_full else 0)
+                run = max(last, narrow(last - dropped))
+                best = max(work[strip, _BEST + k], run) if is_full else run
+                work[strip, k], work[strip, _RUN + k] = last - dropped, run
+                work[strip, _BEST + k] = best
+        for place in range(opening, len(order), 2):
+            a, b = np.uintp(order[place]), np.uintp(order[place - shortest])
+            c, d = np.uintp(order[place + 1]), np.uintp(order[place + 1 - shortest])
+            p, q, r, s = single[a], single[b], single[c], single[d]
+            for k in range(width):
+                saved, dropped = narrow(p - costs[a, first + k]), narrow(q - costs[b, first + k])
+                last = narrow(work[strip, k] + saved - dropped)
+                run = max(narrow(work[strip, _RUN + k] + saved), last)
+                best = max(work[strip, _BEST + k], run)
+                saved, dropped = narrow(r - costs[c, first + k]), narrow(s - costs[d, first + k])
+                last = narrow(last + saved - dropped)
+                run = max(narrow(run + saved), last)
+                work[strip, k], work[strip, _RUN + k] = last, run
+                work[strip, _BEST + k] = max(best, run)

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._checks import check_level, check_repeats
+from ..._compile import kernel
 from ..._executor import Executor, run_tasks
 from ..._threads import blocks, thread_map
-from ..._types import Floats, Indices
+from ..._types import Floats, Indices, Singles
 from .._faults import Faults
 from .._grid import Grid
 from ._contenders import rank_models
@@ -27,12 +28,12 @@ from ._gains import (
 )
 from ._scan import Scan
 from ._survey import Survey
-from ._table import COST_PER_DEGREE, misfit_table, table_costs
+from ._table import COST_PER_DEGREE, Costs, misfit_table, table_costs
 
 _RATIOS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _EVERYWHERE, CLOSER_GRID = Grid.regular(15, _RATIOS), Grid.regular(7.5, _RATIOS)
 _BEST_FITTING = 1200
-_COST_PER_DEGREE = LARGEST_COST / 55  # the largest misfit is under 55°
+_COST_PER_DEGREE = LARGEST_COST / 55  # the few misfits over 55° are cut to that
 _HEAVIEST = 5  # times the median weight
 TASK_SIZE = 25
 
@@ -46,7 +47,7 @@ def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
     """
     # Capped, or a few heavy events would leave the others' costs to round to nothing.
     weights = np.minimum(faults.weights, _HEAVIEST * np.median(faults.weights))
-    factors = (weights / weights.max() * _COST_PER_DEGREE).astype(np.float32)[:, None]
+    factors = (weights / weights.max() * _COST_PER_DEGREE / COST_PER_DEGREE).astype(np.float32)
     best = np.sort(Survey(Scan(faults, CLOSER_GRID)).best(_BEST_FITTING))
     if stand_ins is not None:
         frames = np.concatenate([faults.frames, stand_ins])
@@ -59,14 +60,25 @@ def cost_matrix(faults: Faults, stand_ins: Floats | None = None) -> Bytes:
 
     def fill(events: slice) -> None:
         frames = faults.frames[events]
-        parts = table_costs(_EVERYWHERE, frames), table_costs(closer, frames).take(columns, axis=1)
-        costs = np.concatenate(parts, axis=1, dtype=np.float32)
-        costs *= factors[events] / np.float32(COST_PER_DEGREE)
-        np.add(costs, np.float32(0.5), out=matrix[events], casting="unsafe")
+        far, near = table_costs(_EVERYWHERE, frames), table_costs(closer, frames)
+        _scale(far, near, columns, factors[events], matrix[events])
 
     misfit_table(_EVERYWHERE.twists, _RATIOS)  # once, before the threads need it
-    thread_map(fill, blocks(len(faults), 16))
+    thread_map(fill, blocks(len(faults), 32))
     return matrix
+
+
+@kernel()
+def _scale(far: Costs, near: Costs, columns: Indices, factors: Singles, out: Bytes) -> None:
+    """All of `far` and some columns of `near`, weighted and rounded."""
+    half, first, most = np.float32(0.5), np.uintp(far.shape[1]), np.int32(LARGEST_COST)
+    for row in range(len(out)):
+        factor = factors[row]
+        for k in range(first):
+            out[row, k] = min(np.int32(factor * np.float32(far[row, k]) + half), most)
+        for k in range(np.uintp(len(columns))):
+            cost = np.float32(near[row, np.uintp(columns[k])])
+            out[row, first + k] = min(np.int32(factor * cost + half), most)
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,7 +68,8 @@ def _sums_between_marks(
     weights[: len(faults)] = faults.weights / _PER_DEGREE
     faults = faults.take(events % len(faults))
     has_two = faults.is_auxiliary[:, 0] != faults.is_auxiliary[:, 1]
-    firsts, frames = has_two * np.int32(table.size // 2), np.asfortranarray(faults.frames[:, 0])
+    firsts = has_two * np.int32(table.size // 2)
+    frames = np.asfortranarray(faults.frames[:, 0], np.float32)
 
     def run(bases: slice) -> None:
         nodes = locate(grid.take(bases), frames)[0]
@@ -114,10 +115,12 @@ def _add_stretches(
                 sums[base, mark, k] += pair + r * values[c + k] + s * values[d + k]
 
 
-@kernel(fastmath=True)
+@kernel()
 def _least_sides(sums: Singles, first_base: int, sides: Singles) -> None:
     marks, models = sums.shape[1], sums.shape[2]
     running = np.empty(models, np.float32)
+    # Positive floats are in the order of their bits, whose minimum vectorises.
+    bits, side_bits = running.view(np.int32), sides.view(np.int32)
     for base in range(len(sums)):
         for side in range(2):
             for k in range(models):
@@ -126,7 +129,6 @@ def _least_sides(sums: Singles, first_base: int, sides: Singles) -> None:
                 mark, least = np.uintp(marks - 1 - step if side else step), np.int32(2**31 - 1)
                 for k in range(models):
                     running[k] += sums[base, mark, k]
-                    # Positive floats are in the order of their bits, whose minimum vectorises.
-                    least = min(least, np.float32(running[k]).view(np.int32))
-                place = marks - 1 - step if side else step + 1
-                sides[side, place, first_base + base] = np.int32(least).view(np.float32)
+                for k in range(models):
+                    least = min(least, bits[k])
+                side_bits[side, marks - 1 - step if side else step + 1, first_base + base] = least

@@ -74,7 +74,7 @@ class Scan:
             parts = self.map_blocks(lambda _, costs: shares @ costs, "Searching the grid")
             return np.concatenate(parts) / COST_PER_DEGREE
         firsts, counts = window or Window.whole(len(grid.bases), grid.twists)
-        frames = np.asfortranarray(self.faults.frames.reshape(-1, 4))
+        frames = np.asfortranarray(self.faults.frames.reshape(-1, 4), np.float32)
 
         def add(bases: slice) -> Singles:
             part = grid.take(bases)

@@ -20,7 +20,7 @@ from ..._threads import thread_map
 from ..._types import Floats, Indices, Singles
 from .. import _quaternions as quaternions
 from .._grid import Grid
-from ._exact import BY_RATIO, BY_SIGMA1, MISFIT
+from ._exact import BY_RATIO, BY_SIGMA1, HALF, MISFIT, TINY, TWO, ZERO
 from ._misfit import linearized_misfits
 
 Costs = NDArray[np.uint16]
@@ -35,6 +35,9 @@ TILTS, SPINS = round(90 / NODE) + 1, round(360 / NODE)
 _VALUE_SCALE, _SLOPE_SCALE, _OFFSET_SCALE = 4, 64, 8
 _VECTOR = 16  # rows are read in multiples of this, to spare the loop a scalar tail
 WIDEST_TWIST_STEP = 30  # beyond it the sums would overflow
+# Python's literals would turn the arithmetic into float64.
+_RIGHT, _STRAIGHT = np.float32(90), np.float32(180)
+_ATAN = tuple(map(np.float32, (57.2508, -18.4019, 8.3803, -2.2338)))
 
 
 class Window(NamedTuple):
@@ -105,50 +108,55 @@ def table_sums(grid: Grid, places: Places, weights: Singles, window: Window) -> 
     return sums[:, :-_VECTOR]
 
 
-def locate(grid: Grid, frames: Floats) -> Places:
+def locate(grid: Grid, frames: Floats | Singles) -> Places:
     """The nodes and the offsets that `_locate` gives, by base and plane."""
     places = np.empty((2, len(grid.bases), len(frames)), np.int32)
-    _locate(np.ascontiguousarray(grid.bases), np.ascontiguousarray(frames.T), grid.twists, *places)
+    parts = np.ascontiguousarray(frames.T, np.float32)
+    _locate(grid.bases.astype(np.float32, order="C"), parts, np.float32(grid.twists), *places)
     return places
 
 
 @subroutine
-def _degrees_of(y: float, x: float) -> float:
+def _degrees_of(y: np.float32, x: np.float32) -> np.float32:
     """atan2 in degrees, within 0.005°, at a fraction of the library's cost."""
     across, up = abs(x), abs(y)
     steep = up > across
-    t = (across if steep else up) / ((up if steep else across) + 1e-30)
+    t = (across if steep else up) / ((up if steep else across) + TINY)
     u = t * t
-    angle = t * (57.2508 + u * (-18.4019 + u * (8.3803 - 2.2338 * u)))
-    angle = 90 - angle if steep else angle
-    return math.copysign(180 - angle if x < 0 else angle, y)
+    angle = t * (_ATAN[0] + u * (_ATAN[1] + u * (_ATAN[2] + u * _ATAN[3])))
+    angle = _RIGHT - angle if steep else angle
+    return math.copysign(_STRAIGHT - angle if x < ZERO else angle, y)
 
 
 @kernel(fastmath=True)
-def _locate(bases: Floats, frames: Floats, twists: int, nodes: Places, offsets: Places) -> None:
+def _locate(
+    bases: Singles, frames: Singles, twists: np.float32, nodes: Places, offsets: Places
+) -> None:
     """The nearest row and twist of the table, and the offsets from there in twist, tilt, spin.
 
     Each group is packed into one number, since a loop with more outputs would not vectorise.
     """
+    node, spins, scale = np.float32(NODE), np.float32(SPINS), np.float32(_OFFSET_SCALE)
+    step = _STRAIGHT / twists
     for base in range(len(bases)):
         a, b, c, d = bases[base, 0], bases[base, 1], bases[base, 2], bases[base, 3]
         for fault in range(frames.shape[1]):
             p, q, r, s = frames[0, fault], frames[1, fault], frames[2, fault], frames[3, fault]
             w, x = a * p + b * q + c * r + d * s, a * q - b * p - c * s + d * r
             y, z = a * r + b * s - c * p - d * q, a * s - b * r + c * q - d * p
-            if y * y + z * z > 0.5:  # reversing both normal and slip is the same fault
+            if y * y + z * z > HALF:  # reversing both normal and slip is the same fault
                 w, x, y, z = -z, y, -x, w
             total, difference = _degrees_of(x, w), _degrees_of(-y, z)
-            tilt = 2 * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / NODE
-            twist, spin = -(total + difference) * (twists / 180), (total - difference) / NODE
+            tilt = TWO * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / node
+            twist, spin = -(total + difference) / step, (total - difference) / node
             twist_node, tilt_node, spin_node = np.rint(twist), np.rint(tilt), np.rint(spin)
-            row = tilt_node * SPINS + spin_node - SPINS * np.floor((spin_node + 0.5) / SPINS)
-            roll = twist_node - twists * np.floor((twist_node + 0.5) / twists)
-            nodes[base, fault] = row * 65536 + roll
+            row = tilt_node * spins + spin_node - spins * np.floor((spin_node + HALF) / spins)
+            roll = twist_node - twists * np.floor((twist_node + HALF) / twists)
+            nodes[base, fault] = np.int32(row) * 65536 + np.int32(roll)
             offsets[base, fault] = (
-                np.rint((twist_node - twist) * (180 / twists * _OFFSET_SCALE)) * 65536
-                + (np.rint((tilt - tilt_node) * (NODE * _OFFSET_SCALE)) + 128) * 256
-                + (np.rint((spin - spin_node) * (NODE * _OFFSET_SCALE)) + 128)
+                np.int32(np.rint((twist_node - twist) * step * scale)) * 65536
+                + (np.int32(np.rint((tilt - tilt_node) * node * scale)) + 128) * 256
+                + (np.int32(np.rint((spin - spin_node) * node * scale)) + 128)
             )
 
 
