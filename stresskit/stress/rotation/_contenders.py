@@ -17,8 +17,8 @@ _FEWEST = 16  # so few events are tried with every model
 _DEVIATIONS = 4.0
 
 
-def rank_models(costs: Bytes, orders: list[Indices]) -> Indices:
-    """Reorder the columns of `costs` in place, and return how many to try for each size of side.
+def rank_models(costs: Bytes, orders: list[Indices]) -> tuple[Indices, Indices]:
+    """How many models to try for each size of side, and the order in which to take them.
 
     The events will be shuffled, unless `costs` has further rows with their stand-ins.
     """
@@ -29,11 +29,10 @@ def rank_models(costs: Bytes, orders: list[Indices]) -> Indices:
         is_hopeful |= means[:-1] <= _DEVIATIONS * np.sqrt(variances[1:]) + LARGEST_COST
     # The number of sizes that each model outlasts.
     lasts = (is_hopeful * np.arange(1, len(sizes))[:, None]).max(axis=0, initial=0)
-    ranking = np.argsort(-lasts, kind="stable")
-    for rows in blocks(len(costs), 256):
-        costs[rows] = costs[rows].take(ranking, axis=1)
     widths = (lasts >= np.arange(len(sizes))[:, None]).sum(axis=1)
-    return widths[np.searchsorted(sizes, np.arange(count + 1))]
+    # Rounded up to whole vectors, since a loop's scalar tail would cost more than the models added.
+    widths = np.minimum(-(-widths // 64) * 64, costs.shape[1])
+    return widths[np.searchsorted(sizes, np.arange(count + 1))], np.argsort(-lasts, kind="stable")
 
 
 def _excesses(costs: Bytes, orders: list[Indices], sizes: Indices) -> list[tuple[Floats, Floats]]:

@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel, subroutine
+from ..._compile import kernel
 from ..._types import Floats, Indices
 
 Bytes = NDArray[np.uint8]
@@ -27,16 +27,21 @@ def split_gains(
     """The cost saved by splitting at each cut.
 
     A side of n events is tried only with the first ``widths[n]`` models, if that is given.
+    `totals` must cover the models that the longer sides are tried with.
     """
-    gains = np.full(len(cuts), float(totals.min()))
-    for step, sizes in ((1, cuts), (-1, len(order) - cuts[::-1])):
-        is_short = LARGEST_COST * sizes.max(initial=0) < 2**16
-        sums = np.empty(costs.shape[1], np.uint16 if is_short else np.int32)
-        tried = np.full(len(sizes), len(sums)) if widths is None else widths[sizes]
-        least = np.empty(len(sizes), sums.dtype)
-        _least_prefixes(costs, np.ascontiguousarray(order[::step]), sizes, tried, sums, least)
-        gains -= least[::step]
-    return gains
+    count, width = len(order), costs.shape[1]
+    widths = np.full(count + 1, width) if widths is None else widths
+    least, half = np.empty(len(cuts)), cuts.searchsorted(count // 2, "right")
+    # Only the shorter side is summed. The longer one is what the totals leave.
+    for step, sizes, part in (
+        (1, cuts[:half], least[:half]),
+        (-1, count - cuts[half:], least[half:]),
+    ):
+        if len(sizes):
+            sizes = sizes[::step].copy()
+            sums = np.empty(width, np.uint16 if LARGEST_COST * sizes[-1] < 2**16 else np.int32)
+            part[::step] = _least_splits(costs, totals, order[::step].copy(), sizes, widths, sums)
+    return totals.min() - least
 
 
 def stretch_gains(costs: Bytes, totals: np.ndarray, order: Indices, shortest: int) -> np.ndarray:
@@ -60,8 +65,8 @@ def tile_costs(costs: Bytes, members: Indices, ends: Indices) -> int:
 
 def row_totals(costs: Bytes, rows: Indices, width: int) -> np.ndarray:
     """The totals of some rows, for the first `width` models."""
-    sums, size = np.empty(width, np.int32), np.array([len(rows)])
-    _least_prefixes(costs, rows, size, np.array([width]), sums, np.empty(1, np.int32))
+    sums = np.zeros(width, np.int32)
+    _add_rows(costs, rows, np.uintp(width), sums)
     return sums
 
 
@@ -70,7 +75,7 @@ def _narrowest(largest: int) -> type:
     return np.int16 if largest < 2**15 else np.int32
 
 
-@subroutine
+@kernel()
 def _add_rows(costs: Bytes, rows: Indices, width: np.uintp, sums: np.ndarray) -> None:
     """Several rows in one pass, since most of the work is in widening and storing the sums."""
     whole = len(rows) - len(rows) % 4
@@ -101,27 +106,31 @@ def _least_tiles(costs: Bytes, members: Indices, ends: Indices, sums: np.ndarray
 
 
 @kernel()
-def _least_prefixes(
+def _least_splits(
     costs: Bytes,
+    totals: np.ndarray,
     order: Indices,
     sizes: Indices,
     widths: Indices,
     sums: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """The least cost of the first so many events. `sizes` rise, and `widths` do not."""
+) -> Floats:
+    """The least cost of the first so many events, plus that of the rest. `sizes` rise to half."""
+    out = np.empty(len(sizes))
     for model in range(len(sums)):
         sums[model] = 0
     done, narrow = 0, sums.dtype.type  # numba would widen every sum to 64 bits
     for k in range(len(sizes)):
-        width = np.uintp(widths[k])
+        width = np.uintp(widths[sizes[k]])
         _add_rows(costs, order[done : sizes[k] - 1], width, sums)
         done, event = sizes[k], np.uintp(order[sizes[k] - 1])
-        least = narrow(sums[0] + costs[event, 0])
+        least, rest = narrow(sums[0] + costs[event, 0]), np.int32(2**31 - 1)
         for model in range(width):
             sums[model] = total = narrow(sums[model] + costs[event, model])
             least = min(least, total)
-        out[k] = least
+        for model in range(np.uintp(widths[len(order) - done])):
+            rest = min(rest, np.int32(totals[model] - sums[model]))
+        out[k] = least + rest
+    return out
 
 
 @kernel()

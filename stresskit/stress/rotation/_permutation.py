@@ -105,7 +105,7 @@ class Shuffles:
     """The gains by a split, a stretch and the tilings: the data's first, then a row a shuffle.
 
     If `costs` has rows for stand-ins, a draw replaces each event with one of its own instead.
-    The columns of `costs` are reordered.
+    `costs` is overwritten.
     """
 
     def __init__(self, costs: Bytes, alternatives: Alternatives, seed: list[int]) -> None:
@@ -118,12 +118,14 @@ class Shuffles:
         self._totals = column_totals(costs[:count])
         self._observed = self._gains(np.arange(count), self._totals)
 
-        self._widths = rank_models(costs, alternatives.orders)
+        cuts = np.concatenate(alternatives.cuts)
+        shorter = np.minimum(cuts, count - cuts)
+        self._widths, ranking = rank_models(costs, alternatives.orders)
         if not (tiles or alternatives.shortest_stretch):
-            cuts = np.concatenate(alternatives.cuts)
-            needed = self._widths[np.minimum(cuts, count - cuts).min()]
-            self._costs = np.ascontiguousarray(costs[:, :needed])
-        self._totals = row_totals(self._costs, np.arange(count), self._widths[-1])
+            ranking = ranking[: self._widths[shorter.min()]]
+        self._costs = _columns_in_place(costs, ranking)
+        self._total_width = self._widths[count - shorter.max(initial=0)]
+        self._totals = row_totals(self._costs, np.arange(count), self._total_width)
 
     def gains(self, permutations: int, executor: Executor | None, done: int = 0) -> Floats:
         """The rows for so many shuffles, less the first `done`: a multiple of `TASK_SIZE`."""
@@ -136,7 +138,7 @@ class Shuffles:
         while len(rows) < task.stop - task.start:
             if copies > 1:
                 dealt = np.arange(count) + count * random.integers(1, copies, size=count)
-                rows.append(self._gains(dealt, row_totals(self._costs, dealt, self._widths[-1])))
+                rows.append(self._gains(dealt, row_totals(self._costs, dealt, self._total_width)))
             else:
                 rows.append(self._gains(random.permutation(count), self._totals))
         return np.array(rows)
@@ -153,6 +155,14 @@ class Shuffles:
             row[2] = len(ways.tilings) * float(totals.min())
             row[2] -= tile_costs(costs, dealt[self._members], self._ends)
         return row
+
+
+def _columns_in_place(costs: Bytes, columns: Indices) -> Bytes:
+    """``costs[:, columns]`` in the memory of `costs`, which may be hundreds of megabytes."""
+    packed = costs.reshape(-1)[: len(costs) * len(columns)].reshape(len(costs), -1)
+    for rows in blocks(len(costs), 256):
+        packed[rows] = costs[rows].take(columns, axis=1, mode="wrap")
+    return packed
 
 
 def p_value(statistics: Floats) -> float:
