@@ -64,6 +64,13 @@ WARM = {
     "segment, 48,000 events": SEGMENT | {"given": "four_segments(48_000)"},
 }
 TOO_SLOW_BEFORE = {"segment, 48,000 events"}
+TURNS = {
+    "invert, 76 events": 3,
+    "compare Tibet with Tonga": 3,
+    "shell: invert, compiling": 3,
+    "shell: invert": 11,
+    "shell: hypodd": 11,
+}
 SHELL = "import sys, stresskit.cli; sys.exit(1) if stresskit.cli.main({!r}) else None"
 
 
@@ -74,12 +81,9 @@ def warm(case: dict[str, str], **environment: str) -> tuple[float, str]:
 
 
 def whole_process(arguments: list[str], cold: bool, **environment: str) -> tuple[float, str]:
-    runs = []
-    for _ in range(3 if cold else 6):
-        with tempfile.TemporaryDirectory() as empty:
-            cache = {"NUMBA_CACHE_DIR": empty} if cold else {}
-            runs.append(in_new_process(SHELL.format(arguments), **environment | cache)[:2])
-    seconds, megabytes = map(statistics.median, zip(*runs, strict=True))
+    with tempfile.TemporaryDirectory() as empty:
+        cache = {"NUMBA_CACHE_DIR": empty} if cold else {}
+        seconds, megabytes, _ = in_new_process(SHELL.format(arguments), **environment | cache)
     return seconds, f"{megabytes:.0f} MB"
 
 
@@ -102,13 +106,19 @@ def main() -> None:
             in_new_process(SHELL.format(["ph2dt", "calaveras/ph2dt.inp"]))
             cases["shell: hypodd"] = whole_process, ["hypodd", "calaveras/hypoDD.inp"], False
         for name, (measure, *given) in cases.items():
+            if options.only not in name:
+                continue
             trees = {options.commit: Path(folder, "old"), "now": ROOT}
-            for label, tree in trees.items() if options.only in name else ():
-                if label == "now" or name not in TOO_SLOW_BEFORE:
+            runs = {label: [] for label in trees if label == "now" or name not in TOO_SLOW_BEFORE}
+            # By turns, since the speed of a shared machine drifts.
+            for _ in range(TURNS.get(name, 1)):
+                for label, done in runs.items():
                     # As in an installation, the modules are compiled to bytecode once.
-                    where = {"PYTHONPATH": str(tree), "PYTHONDONTWRITEBYTECODE": ""}
-                    seconds, more = measure(*given, **where)
-                    print(f"{name}, {label}: {seconds:.3g} s, {more}", flush=True)
+                    where = {"PYTHONPATH": str(trees[label]), "PYTHONDONTWRITEBYTECODE": ""}
+                    done.append(measure(*given, **where))
+            for label, done in runs.items():
+                seconds, more = statistics.median_low(done)
+                print(f"{name}, {label}: {seconds:.3g} s, {more}", flush=True)
 
 
 if __name__ == "__main__":

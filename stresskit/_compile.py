@@ -3,10 +3,13 @@
 import sys
 import threading
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from ._progress import note_compilation
 
@@ -16,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # compiles runs the callee's own code and later ones run the cached caller's copy of it. Under
 # `fastmath` the two round differently, and one seed would give two answers.
 _SHARED: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# `_load` uses numba's private methods, so a newer numba loads its cache in its own way.
+_NEWEST_TRIED = (0, 68)
 
 
 def kernel(*, fastmath: bool = False) -> Callable[[Function], Function]:
@@ -29,11 +34,27 @@ def kernel(*, fastmath: bool = False) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         try:
-            return cast(Function, numba.njit(cache=True, **options)(function))
+            compiled = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no writable folder for the cache
             return cast(Function, numba.njit(**options)(function))
+        if numba.version_info[:2] <= _NEWEST_TRIED and not numba.config.DISABLE_JIT:
+            compiled._cache.load_overload = partial(_load, compiled._cache)
+        return cast(Function, compiled)
 
     return decorate
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Load cached machine code without first setting up the compiler, which takes 0.3 s."""
+    rtsys.initialize(context)
+    with cache._guard_against_spurious_io_errors():
+        return cache._load_overload(signature, context)
+
+
+def cache_folder(compiled: Any) -> Path | None:
+    """Where a kernel's machine code is kept, if anywhere."""
+    folder = hasattr(compiled, "stats") and compiled.stats.cache_path
+    return Path(folder) if folder else None
 
 
 def subroutine(function: Function) -> Function:

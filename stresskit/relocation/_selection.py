@@ -67,11 +67,14 @@ def _widest_gaps(pair: Int32s, azimuth: Floats, pairs: int) -> Floats:
 
 def _clusters(events: int, one: Int32s, two: Int32s, merge: bool) -> Int32s:
     """Connected components, numbered from the largest."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(one), bool), (one, two)), shape=(events, events))
-    component = connected_components(graph, directed=False)[1]
+    # SciPy has this, but takes as long to import as a small relocation takes to run.
+    component = np.arange(events)  # each event points at an earlier one, or at itself
+    while (apart := component[one] != component[two]).any():
+        one, two = one[apart], two[apart]
+        ends = component[one], component[two]
+        np.minimum.at(component, np.maximum(*ends), np.minimum(*ends))
+        while (component != (above := component[component])).any():
+            component = above
     size = np.bincount(component)
     number = np.empty(len(size), np.int32)
     number[np.argsort(-size, kind="stable")] = 1 if merge else np.arange(1, len(size) + 1)

@@ -10,6 +10,9 @@ from .._types import Floats, Indices, Mask
 from ..mechanisms import Axis
 from . import _quaternions as quaternions
 
+DEFAULT_STEP = 5.0
+ALL_RATIOS = tuple(tenth / 10 for tenth in range(11))
+
 
 class Lattice:
     """Cells about `step` degrees wide that tile the lower hemisphere, in rings of one plunge."""

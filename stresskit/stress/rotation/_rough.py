@@ -7,7 +7,6 @@ different mechanisms are independent, so a mean over many is close, and its erro
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +17,7 @@ from ..._types import Floats, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
 from .._grid import Grid
+from ._stored import stored
 from ._table import NODE, SPINS, TILTS, Window, locate, table_sums
 
 _PER_DEGREE = 4
@@ -83,7 +83,7 @@ def _sums_between_marks(
     thread_map(run, blocks(len(grid.bases), size), "Surveying the grid")
 
 
-@lru_cache(maxsize=12)
+@stored
 def _nearest_node_table(twists: int, ratios: tuple[float, ...]) -> NDArray[np.uint8]:
     """The misfit at each node, of one plane and then of the better of two; each row twice over."""
     tilt, spin = np.divmod(np.arange(TILTS * SPINS), SPINS)

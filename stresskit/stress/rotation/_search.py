@@ -13,16 +13,13 @@ from ..._types import Floats, Singles
 from ...mechanisms.internal import finite_array
 from .. import _quaternions as quaternions
 from .._faults import FEWEST_EVENTS, Faults
-from .._grid import Cone, Grid
+from .._grid import ALL_RATIOS, DEFAULT_STEP, Cone, Grid
 from .._tensor import StressTensor, checked_axis, tensor_from_axes
 from ._misfit import METHODS
 from ._polish import polish
 from ._scan import Scan
 from ._survey import Survey
 from ._table import WIDEST_TWIST_STEP
-
-DEFAULT_STEP = 5.0
-ALL_RATIOS = tuple(tenth / 10 for tenth in range(11))
 
 _MOST_MODELS = 100_000_000  # steps of 1° give 41 million
 # F has wide basins with small dimples in them. Starts are chosen among the best models of the grid,

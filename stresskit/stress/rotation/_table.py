@@ -9,7 +9,6 @@ keeps the sharp crease where the misfit is zero, which interpolation between nod
 """
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from .. import _quaternions as quaternions
 from .._grid import Grid
 from ._exact import BY_RATIO, BY_SIGMA1, HALF, MISFIT, TINY, TWO, ZERO
 from ._misfit import linearized_misfits
+from ._stored import stored
 
 Costs = NDArray[np.uint16]
 Places = NDArray[np.int32]
@@ -51,7 +51,7 @@ class Window(NamedTuple):
         return cls(np.zeros(bases, np.intp), np.full(bases, twists))
 
 
-@lru_cache(maxsize=8)
+@stored
 def misfit_table(twists: int, ratios: tuple[float, ...]) -> Words:
     """Indexed by (tilt and spin, word, twist and R). Two words hold a node's four bytes.
 
