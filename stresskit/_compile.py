@@ -19,8 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # compiles runs the callee's own code and later ones run the cached caller's copy of it. Under
 # `fastmath` the two round differently, and one seed would give two answers.
 _SHARED: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-# `_load` uses numba's private methods, so a newer numba loads its cache in its own way.
-_NEWEST_TRIED = (0, 68)
+# `_load` uses numba's private methods, so any other version loads its cache in its own way.
+_TRIED = (0, 68)
 
 
 def kernel(*, fastmath: bool = False) -> Callable[[Function], Function]:
@@ -30,14 +30,14 @@ def kernel(*, fastmath: bool = False) -> Callable[[Function], Function]:
     numba's own ``parallel=True`` compiles slowly and can abort the process when two threads, such
     as a widget and a notebook cell, enter it. `fastmath` assumes that there is no NaN.
     """
-    options = _SHARED | {"nogil": True, "fastmath": fastmath}
+    options: dict[str, Any] = _SHARED | {"nogil": True, "fastmath": fastmath}
 
     def decorate(function: Function) -> Function:
         try:
-            compiled = numba.njit(cache=True, **options)(function)
+            compiled: Any = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no writable folder for the cache
             return cast(Function, numba.njit(**options)(function))
-        if numba.version_info[:2] <= _NEWEST_TRIED and not numba.config.DISABLE_JIT:
+        if numba.version_info[:2] == _TRIED and hasattr(compiled, "_cache"):
             compiled._cache.load_overload = partial(_load, compiled._cache)
         return cast(Function, compiled)
 
@@ -59,7 +59,7 @@ def cache_folder(compiled: Any) -> Path | None:
 
 def subroutine(function: Function) -> Function:
     """Compile a part of a kernel. It has no way in from Python, which would be slow to compile."""
-    options = _SHARED | {"fastmath": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _SHARED | {"fastmath": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -108,14 +108,17 @@ class Search:
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
         nearest, chosen = np.full(len(ranked), np.inf, np.float32), list[int]()
-        columns, sizes = orientations.T.astype(np.float32, order="C"), np.float32(40 * ratios)
+        columns, sizes = (
+            orientations.T.astype(np.float32, order="C"),
+            40 * ratios.astype(np.float32),
+        )
         for count, spacing in spread:
             for _ in range(count):
                 pick = int((nearest > spacing).argmax())
                 if nearest[pick] <= spacing:
                     break
                 # A half turn about any principal axis is the same tensor, hence the largest part.
-                parts = np.float32(quaternions.left_matrix(orientations[pick])) @ columns
+                parts = quaternions.left_matrix(orientations[pick]).astype(np.float32) @ columns
                 angle = np.arccos(np.minimum(np.abs(parts).max(axis=0), 1)) * (360 / np.pi)
                 apart = np.sqrt(angle**2 + (sizes - sizes[pick]) ** 2)
                 nearest = np.minimum(nearest, apart)

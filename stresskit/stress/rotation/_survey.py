@@ -65,8 +65,8 @@ class Survey:
 
     def best_at(self, ratio: int) -> int:
         """The best model that has the grid's R of that number."""
-        means = self._means[..., ratio]
-        while self._read_near(means.flat[best := int(means.argmin())], slice(ratio, ratio + 1)):
+        means, column = self._means[..., ratio], slice(ratio, ratio + 1)
+        while self._read_near(float(means.flat[best := int(means.argmin())]), column):
             pass
         return best * self._means.shape[2] + ratio
 

@@ -8,7 +8,6 @@ A node holds the misfit and its three slopes, a byte each. The size of the first
 keeps the sharp crease where the misfit is zero, which interpolation between nodes would round off.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -125,7 +124,7 @@ def _degrees_of(y: np.float32, x: np.float32) -> np.float32:
     u = t * t
     angle = t * (_ATAN[0] + u * (_ATAN[1] + u * (_ATAN[2] + u * _ATAN[3])))
     angle = _RIGHT - angle if steep else angle
-    return math.copysign(_STRAIGHT - angle if x < ZERO else angle, y)
+    return np.copysign(_STRAIGHT - angle if x < ZERO else angle, y)
 
 
 @kernel(fastmath=True)
@@ -147,7 +146,7 @@ def _locate(
             if y * y + z * z > HALF:  # reversing both normal and slip is the same fault
                 w, x, y, z = -z, y, -x, w
             total, difference = _degrees_of(x, w), _degrees_of(-y, z)
-            tilt = TWO * _degrees_of(math.sqrt(y * y + z * z), math.sqrt(w * w + x * x)) / node
+            tilt = TWO * _degrees_of(np.sqrt(y * y + z * z), np.sqrt(w * w + x * x)) / node
             twist, spin = -(total + difference) / step, (total - difference) / node
             twist_node, tilt_node, spin_node = np.rint(twist), np.rint(tilt), np.rint(spin)
             row = tilt_node * spins + spin_node - spins * np.floor((spin_node + HALF) / spins)
@@ -162,7 +161,7 @@ def _locate(
 
 @subroutine
 def _reading(
-    places: Places, base: int, plane: int, first: int, twists: int, per_twist: int
+    places: Places, base: int, plane: int, first: int | np.intp, twists: int, per_twist: int
 ) -> Reading:
     node, offsets = places[0, base, plane], places[1, base, plane]
     roll = (node & 0xFFFF) + first
@@ -172,7 +171,7 @@ def _reading(
 
 
 @subroutine
-def _estimate(table: Words, reading: Reading, k: np.uintp) -> np.int16:
+def _estimate(table: Words, reading: Reading, k: int) -> np.int16:
     """Masks and shifts unpack the bytes, which keeps every sum and product in 16 bits."""
     node, start, twist, tilt, spin = reading
     high, low = table[node, 0, start + k], table[node, 1, start + k]
