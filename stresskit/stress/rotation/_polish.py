@@ -17,7 +17,6 @@ from ._scan import Scan
 
 _DEGREES_PER_RATIO = 40.0  # a change of R is damped like a turn of this many times its size
 _BATCH_EVENTS = 20_000
-_SMALL_WORK = 3000  # events in all problems: so few are mostly Python, which threads only slow
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,7 @@ def polish(
         shares = table[batch] / table[batch].sum(axis=1, keepdims=True)
         _descend(scan, models, rows[batch], shares, limits[batch], tolerance, steps)
 
-    cores = core_count() if rows.size > _SMALL_WORK else 1
-    size = max(1, min(_BATCH_EVENTS // rows.shape[1], -(-count // cores)))
+    size = max(1, min(_BATCH_EVENTS // rows.shape[1], -(-count // core_count())))
     thread_map(run, blocks(count, size), label)
     return result
 

@@ -7,12 +7,13 @@ different mechanisms are independent, so a mean over many is close, and its erro
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel
-from ..._threads import blocks, thread_map
+from ..._threads import blocks, core_count, thread_map
 from ..._types import Floats, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
@@ -22,16 +23,14 @@ from ._table import NODE, SPINS, TILTS, Window, locate, table_sums
 
 _PER_DEGREE = 4
 _AT_ONCE = 4  # events that the kernel adds in one pass
-_BLOCK_PAIRS, _BLOCK_SUMS = 32_000, 100_000
+_BLOCK_PAIRS = 64_000
 
 
 def rough_sums(faults: Faults, grid: Grid) -> Singles:
     """The weighted sum of the misfits, by base and model."""
-    sums = np.empty((len(grid.bases), grid.row_length), np.float32)
-    _sums_between_marks(
-        faults, grid, len(faults), lambda bases, found: np.copyto(sums[bases], found[:, 0])
-    )
-    return sums
+    sums = np.zeros((len(grid.bases), 1, grid.row_length), np.float32)
+    _for_bases(faults, grid, lambda bases, *given: _add_stretches(*given, len(faults), sums[bases]))
+    return sums[:, 0]
 
 
 def rough_sides(faults: Faults, grid: Grid, every: int) -> Singles:
@@ -40,9 +39,12 @@ def rough_sides(faults: Faults, grid: Grid, every: int) -> Singles:
     The marks lie `every` events apart, a multiple of four, from the start to the end.
     """
     sides = np.zeros((2, 1 - (-len(faults) // every), len(grid.bases)), np.float32)
-    _sums_between_marks(
-        faults, grid, every, lambda bases, found: _least_sides(found, bases.start, sides)
-    )
+
+    def run(bases: slice, *given: Any) -> None:
+        sums = np.empty((1, sides.shape[1] - 1, grid.row_length), np.float32)
+        _least_sides(*given, every, sums, sides[..., bases])
+
+    _for_bases(faults, grid, run)
     return sides
 
 
@@ -57,11 +59,9 @@ def rough_errors(faults: Faults, grid: Grid) -> Floats:
     return each * np.sqrt(np.append(0, np.cumsum(weights * (weights + 2 * earlier))))
 
 
-def _sums_between_marks(
-    faults: Faults, grid: Grid, every: int, use: Callable[[slice, Singles], None]
-) -> None:
-    """Call ``use(bases, sums[base, gap, model])`` for each block of bases, on all cores."""
-    table, marks = _nearest_node_table(grid.twists, grid.ratios), -(-len(faults) // every)
+def _for_bases(faults: Faults, grid: Grid, use: Callable[..., None]) -> None:
+    """Call ``use(bases, values, starts, weights)`` for each block of bases, on all cores."""
+    table = _nearest_node_table(grid.twists, grid.ratios)
     # To make up the kernel's last four, some events come again with no weight.
     events = np.arange(-(-len(faults) // _AT_ONCE) * _AT_ONCE)
     weights = np.zeros(len(events), np.float32)
@@ -75,11 +75,9 @@ def _sums_between_marks(
         nodes = locate(grid.take(bases), frames)[0]
         starts = (nodes >> 16) * table.shape[1] + (nodes & 0xFFFF) * len(grid.ratios)
         starts += firsts
-        sums = np.zeros((len(nodes), marks, grid.row_length), np.float32)
-        _add_stretches(table.ravel(), starts.view(np.uint32), weights, every, sums)
-        use(bases, sums)
+        use(bases, table.ravel(), starts.view(np.uint32), weights)
 
-    size = max(1, min(_BLOCK_PAIRS // len(events), _BLOCK_SUMS // (marks * grid.row_length)))
+    size = max(1, min(_BLOCK_PAIRS // len(events), -(-len(grid.bases) // core_count())))
     thread_map(run, blocks(len(grid.bases), size), "Surveying the grid")
 
 
@@ -116,19 +114,31 @@ def _add_stretches(
 
 
 @kernel()
-def _least_sides(sums: Singles, first_base: int, sides: Singles) -> None:
+def _least_sides(
+    values: np.ndarray,
+    starts: np.ndarray,
+    weights: Singles,
+    every: int,
+    sums: Singles,
+    sides: Singles,
+) -> None:
+    """`sums` is room for one base at a time, which keeps it in the cache."""
     marks, models = sums.shape[1], sums.shape[2]
     running = np.empty(models, np.float32)
     # Positive floats are in the order of their bits, whose minimum vectorises.
-    bits, side_bits = running.view(np.int32), sides.view(np.int32)
-    for base in range(len(sums)):
+    bits, flat = running.view(np.int32), sums.reshape(-1)
+    for base in range(len(starts)):
+        for k in range(len(flat)):
+            flat[k] = 0
+        _add_stretches(values, starts[base : base + 1], weights, every, sums)
         for side in range(2):
             for k in range(models):
                 running[k] = 0
             for step in range(marks):
                 mark, least = np.uintp(marks - 1 - step if side else step), np.int32(2**31 - 1)
                 for k in range(models):
-                    running[k] += sums[base, mark, k]
+                    running[k] += sums[0, mark, k]
                 for k in range(models):
                     least = min(least, bits[k])
-                side_bits[side, marks - 1 - step if side else step + 1, first_base + base] = least
+                place = marks - 1 - step if side else step + 1
+                sides[side, place, base] = np.int32(least).view(np.float32)
