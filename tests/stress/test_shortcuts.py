@@ -83,9 +83,11 @@ def test_shuffles_gain_as_much_as_with_every_model(faults, copies):
             dealt = random.permutation(count)
 
 
-def test_many_events_lose_nothing_by_their_fewer_starts(monkeypatch):
+@pytest.mark.parametrize("half", [1000, 5000])
+def test_many_events_lose_nothing_by_their_fewer_starts(half, monkeypatch):
     other = sk.StressTensor((70, 40), (160, 0), 0.7)
-    parts = [sk.simulate_mechanisms(stress, 1000, noise=15, seed=1) for stress in (STRESS, other)]
+    parts = [sk.simulate_mechanisms(stress, half, noise=15, seed=1) for stress in (STRESS, other)]
     few = sk.invert(pd.concat(parts))
-    monkeypatch.setattr("stresskit.stress.rotation._search._SMOOTHING_EVENTS", np.inf)
+    for name in ("_SMOOTHING_EVENTS", "_SMOOTHEST_EVENTS"):
+        monkeypatch.setattr(f"stresskit.stress.rotation._search.{name}", np.inf)
     assert few.mean_misfit < sk.invert(pd.concat(parts)).mean_misfit + 0.002

@@ -27,7 +27,8 @@ _MOST_MODELS = 100_000_000  # steps of 1° give 41 million
 _CANDIDATES, _SPREAD, _TOLERANCE = 1500, ((6, 0.0), (8, 8.0), (6, 20.0)), 0.002
 # Very many events smooth the dimples away, so fewer starts, polished further, do as well.
 _SMOOTHING_EVENTS, _WHEN_SMOOTH = 2000, (50, ((2, 0.0), *_SPREAD[1:]), 0.0005)
-_ONE_BASIN = 1.5  # steps of the grid: a start this near a better model would only roll down to it
+# With yet more, a start within so many grid steps of a better model only rolls down to it.
+_SMOOTHEST_EVENTS, _ONE_BASIN = 10_000, 1.5
 _HOPELESS = 1.0  # polishing never gained this many degrees of F for each 5° of grid step
 
 
@@ -95,23 +96,19 @@ class Search:
     def best_stress(self) -> StressTensor:
         is_smooth = self.polished and self.scan.faults.effective_count >= _SMOOTHING_EVENTS
         most, spread, tolerance = _WHEN_SMOOTH if is_smooth else (_CANDIDATES, _SPREAD, _TOLERANCE)
-        starts = self._starts(most, spread if self.polished else spread[:1], is_smooth)
+        starts = self._starts(most, spread if self.polished else spread[:1])
         # With no steps, this still ranks the starts by the solver rather than by the table.
         found = polish(self.scan, *starts, tolerance=tolerance, steps=30 if self.polished else 0)
         best = found.mean_misfits.argmin()
         return tensor_from_axes(quaternions.to_axes(found.orientations[best]), found.ratios[best])
 
-    def _starts(
-        self, most: int, spread: Iterable[tuple[int, float]], is_smooth: bool
-    ) -> tuple[Floats, Floats]:
-        grid = self.scan.grid
+    def _starts(self, most: int, spread: Iterable[tuple[int, float]]) -> tuple[Floats, Floats]:
+        grid, is_smoothest = self.scan.grid, self.scan.faults.effective_count >= _SMOOTHEST_EVENTS
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
         nearest, chosen = np.full(len(ranked), np.inf, np.float32), list[int]()
-        columns, sizes = (
-            orientations.T.astype(np.float32, order="C"),
-            40 * ratios.astype(np.float32),
-        )
+        columns = orientations.T.astype(np.float32, order="C")
+        sizes = 40 * ratios.astype(np.float32)
         for count, spacing in spread:
             for _ in range(count):
                 pick = int((nearest > spacing).argmax())
@@ -123,7 +120,7 @@ class Search:
                 apart = np.sqrt(angle**2 + (sizes - sizes[pick]) ** 2)
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0
-                if not (is_smooth and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):
+                if not (is_smoothest and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):
                     chosen.append(pick)
         return orientations[chosen], ratios[chosen]
 
