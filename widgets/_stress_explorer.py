@@ -191,6 +191,8 @@ class StressExplorer(Panel):
     @traitlets.observe("linear", "pinned", "method")
     def _refresh(self, _change: Any = None) -> None:
         events, linear, known = self._events, self.linear, self._report
+        if known and known.lacks_bayes and self.method == "bayes":
+            known = None
         if known and known.events is events and known.exact and bool(known.linear) == linear:
             self._worker.submit(lambda: replace(known, glance=None), self._show)
         else:
@@ -208,10 +210,7 @@ class StressExplorer(Panel):
         finally:
             self._repaint_map(report.quick)
             if not report.quick:
-                self._report = report
-                self.set_trait("bayes_result", report.bayes)
-                self.set_trait("linear_result", report.linear)
-                self.set_trait("result", report.exact)
+                self._publish(report)
         rested = not (report.quick and self._dragged)
         slow_test = report.quick or (method == "rotation" and report.exact is not None)
         if pinned and slow_test and report.glance is None:
@@ -219,6 +218,12 @@ class StressExplorer(Panel):
             self._worker.refine(partial(_glance, report.events, pinned), go_on, _TESTING, rested)
         else:
             self._finish(report, method, pinned, rested)
+
+    def _publish(self, report: Report) -> None:
+        self._report = report
+        self.set_trait("bayes_result", report.bayes)
+        self.set_trait("linear_result", report.linear)
+        self.set_trait("result", report.exact)
 
     def _show_glance(
         self, report: Report, method: str, pinned: Estimate, glance: Comparison | None
@@ -232,27 +237,35 @@ class StressExplorer(Panel):
         events, shown, linear = report.events, report.estimate(method), self.linear
         if report.quick:
             self._worker.refine(
-                lambda: replace(_full_report(events, linear), glance=report.glance),
+                lambda: replace(_full_report(events, method, linear), glance=report.glance),
                 self._show,
                 f"Inverting {len(events):,} events…",
                 rested,
             )
         elif shown and pinned and not share_events(events, pinned.catalog):
             seeded: dict[str, Any] = {"seed": 0} if method == "rotation" else {}
-            write = partial(report_html, report, method, pinned)
-            self._worker.refine(
-                partial(shown.compare, pinned, **seeded),
-                lambda test: self._summary.set_trait("value", write(test)),
-                _TESTING,
-                rested,
-            )
+
+            def show(test: Comparison) -> None:
+                self._summary.value = report_html(report, method, pinned, test)
+                self._add_bayes(report)
+
+            self._worker.refine(partial(shown.compare, pinned, **seeded), show, _TESTING, rested)
+        else:
+            self._add_bayes(report)
+
+    def _add_bayes(self, report: Report) -> None:
+        """Last when it is not on show, since it takes longer than all the rest."""
+        if report.lacks_bayes:
+            busy = "Running the likelihood method too…"
+            self._worker.refine(partial(_with_bayes, report), self._publish, busy, rested=True)
 
     def _pinned_estimate(self, method: str) -> Any:
         """What that method makes of the pinned events."""
         pinned = self.pinned
         if pinned is None or method == "rotation":
             return pinned
-        known = (it for it in (self._pinned_report, self._report) if it and it.exact is pinned)
+        reports = self._pinned_report, self._report
+        known = (it for it in reports if it and it.exact is pinned and not it.lacks_bayes)
         self._pinned_report = next(known, None) or Report(
             pinned.catalog, sk.invert_bayes(pinned.catalog, seed=0), pinned
         )
@@ -289,7 +302,7 @@ def _quick_report(events: pd.DataFrame, method: str, linear: bool, most: int) ->
             rough = sk.invert(sample, **_COARSE).stress
         return Report(events, linear=sk.invert_linear(sample) if linear else None, rough=rough)
     except Exception:  # the full inversion will work, or say why not
-        return _full_report(events, linear)
+        return _full_report(events, method, linear)
 
 
 def _glance(events: pd.DataFrame, pinned: Estimate) -> Comparison | None:
@@ -309,20 +322,25 @@ def _glance(events: pd.DataFrame, pinned: Estimate) -> Comparison | None:
         return None
 
 
-def _full_report(events: pd.DataFrame, linear: bool) -> Report:
-    """Errors go into the report, so that the answer for other events is not left on show."""
-    problems = []
+def _full_report(events: pd.DataFrame, method: str, linear: bool) -> Report:
+    report = _with(Report(events, lacks_bayes=True), "exact", sk.invert)
+    if linear:
+        report = _with(report, "linear", partial(sk.invert_linear, **_LINEAR_OPTIONS))
+    return _with_bayes(report) if method == "bayes" else report
 
-    def attempt(invert: Callable[..., Any], **options: Any) -> Any:
-        """One method's failure does not cost the others their answers."""
-        try:
-            result = invert(events, **options)
-            for level in LEVELS:
-                result.confidence(level)  # traced here, where it can be interrupted
-            return result
-        except Exception as error:
-            problems.append(error_text(error))
 
-    bayes, exact = attempt(sk.invert_bayes, seed=0), attempt(sk.invert)
-    least_squares = attempt(sk.invert_linear, **_LINEAR_OPTIONS) if linear else None
-    return Report(events, bayes, exact, least_squares, problem="; ".join(dict.fromkeys(problems)))
+def _with_bayes(report: Report) -> Report:
+    return _with(replace(report, lacks_bayes=False), "bayes", partial(sk.invert_bayes, seed=0))
+
+
+def _with(report: Report, name: str, invert: Callable[..., Any]) -> Report:
+    """An error goes into the report, so that it neither leaves an old answer nor costs others."""
+    try:
+        result = invert(report.events)
+        for level in LEVELS:
+            result.confidence(level)  # traced here, where it can be interrupted
+        return replace(report, **{name: result})
+    except Exception as error:
+        if (text := error_text(error)) in report.problem:
+            return report
+        return replace(report, problem="; ".join(filter(None, [report.problem, text])))

@@ -37,6 +37,7 @@ class Report:
     rough: StressTensor | None = None
     problem: str = ""
     glance: Comparison | None = None
+    lacks_bayes: bool = False  # that method has not been run yet
 
     @property
     def quick(self) -> bool:

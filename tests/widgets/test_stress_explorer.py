@@ -158,6 +158,28 @@ def test_a_first_test_comes_before_the_full_answer(changes, monkeypatch, method,
     assert not any("first test" in summary for summary in summaries)
 
 
+def test_the_published_methods_test_does_not_wait_for_the_likelihood(monkeypatch):
+    parts = [sk.simulate_mechanisms(stress, 15, noise=5, seed=1) for stress in (NORTH, EAST)]
+    explorer = StressExplorer(pd.concat(parts, ignore_index=True))
+    explorer.window.value, explorer.method = (0, 15), "rotation"
+    explorer.pin()
+    explorer._worker.wait()
+    invert_bayes, seen = sk.invert_bayes, []
+
+    def watched(events, seed):
+        seen.append((explorer._summary.value, explorer.bayes_result))
+        return invert_bayes(events, seed=seed)
+
+    monkeypatch.setattr(sk, "invert_bayes", watched)
+    explorer.window.value = (15, 30)
+    assert explorer.bayes_result.stress == invert_bayes(explorer.selection, seed=0).stress
+    ((summary, meanwhile),) = seen
+    assert "(p = " in summary
+    assert meanwhile is None
+    explorer.method = "bayes"
+    assert f"{explorer.bayes_result.stress.R:.2f}" in shown(explorer)
+
+
 def test_a_bad_catalogue_is_refused_at_once(arc):
     with pytest.raises(ValueError, match="Row 0: dip is 120"):
         StressExplorer(arc.assign(dip=120))
