@@ -123,7 +123,11 @@ class Shuffles:
         self._widths, ranking = rank_models(costs, alternatives.orders)
         if not (tiles or alternatives.shortest_stretch):
             ranking = ranking[: self._widths[shorter.min()]]
-        self._costs = _columns_in_place(costs, ranking)
+
+        def reorder(rows: slice) -> None:
+            costs[rows, : len(ranking)] = costs[rows].take(ranking, axis=1)
+
+        thread_map(reorder, blocks(len(costs), 256))
         self._total_width = self._widths[count - shorter.max(initial=0)]
         self._totals = row_totals(self._costs, np.arange(count), self._total_width)
 
@@ -155,14 +159,6 @@ class Shuffles:
             row[2] = len(ways.tilings) * float(totals.min())
             row[2] -= tile_costs(costs, dealt[self._members], self._ends)
         return row
-
-
-def _columns_in_place(costs: Bytes, columns: Indices) -> Bytes:
-    """``costs[:, columns]`` in the memory of `costs`, which may be hundreds of megabytes."""
-    packed = costs.reshape(-1)[: len(costs) * len(columns)].reshape(len(costs), -1)
-    for rows in blocks(len(costs), 256):
-        packed[rows] = costs[rows].take(columns, axis=1, mode="wrap")
-    return packed
 
 
 def p_value(statistics: Floats) -> float:

@@ -7,7 +7,6 @@ different mechanisms are independent, so a mean over many is close, and its erro
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +20,9 @@ from .._grid import Grid
 from ._stored import stored
 from ._table import NODE, SPINS, TILTS, Window, locate, table_sums
 
+# The table's values, where each base and event starts in them, and the events' weights.
+Stretches = tuple[np.ndarray, np.ndarray, Singles]
+
 _PER_DEGREE = 4
 _AT_ONCE = 4  # events that the kernel adds in one pass
 _BLOCK_PAIRS = 64_000
@@ -29,7 +31,7 @@ _BLOCK_PAIRS = 64_000
 def rough_sums(faults: Faults, grid: Grid) -> Singles:
     """The weighted sum of the misfits, by base and model."""
     sums = np.zeros((len(grid.bases), 1, grid.row_length), np.float32)
-    _for_bases(faults, grid, lambda bases, *given: _add_stretches(*given, len(faults), sums[bases]))
+    _for_bases(faults, grid, lambda bases, rows: _add_stretches(*rows, len(faults), sums[bases]))
     return sums[:, 0]
 
 
@@ -40,9 +42,9 @@ def rough_sides(faults: Faults, grid: Grid, every: int) -> Singles:
     """
     sides = np.zeros((2, 1 - (-len(faults) // every), len(grid.bases)), np.float32)
 
-    def run(bases: slice, *given: Any) -> None:
+    def run(bases: slice, rows: Stretches) -> None:
         sums = np.empty((1, sides.shape[1] - 1, grid.row_length), np.float32)
-        _least_sides(*given, every, sums, sides[..., bases])
+        _least_sides(*rows, every, sums, sides[..., bases])
 
     _for_bases(faults, grid, run)
     return sides
@@ -59,8 +61,8 @@ def rough_errors(faults: Faults, grid: Grid) -> Floats:
     return each * np.sqrt(np.append(0, np.cumsum(weights * (weights + 2 * earlier))))
 
 
-def _for_bases(faults: Faults, grid: Grid, use: Callable[..., None]) -> None:
-    """Call ``use(bases, values, starts, weights)`` for each block of bases, on all cores."""
+def _for_bases(faults: Faults, grid: Grid, use: Callable[[slice, Stretches], None]) -> None:
+    """Call ``use(bases, stretches)`` for each block of bases, on all cores."""
     table = _nearest_node_table(grid.twists, grid.ratios)
     # To make up the kernel's last four, some events come again with no weight.
     events = np.arange(-(-len(faults) // _AT_ONCE) * _AT_ONCE)
@@ -75,7 +77,7 @@ def _for_bases(faults: Faults, grid: Grid, use: Callable[..., None]) -> None:
         nodes = locate(grid.take(bases), frames)[0]
         starts = (nodes >> 16) * table.shape[1] + (nodes & 0xFFFF) * len(grid.ratios)
         starts += firsts
-        use(bases, table.ravel(), starts.view(np.uint32), weights)
+        use(bases, (table.ravel(), starts.view(np.uint32), weights))
 
     size = max(1, min(_BLOCK_PAIRS // len(events), -(-len(grid.bases) // core_count())))
     thread_map(run, blocks(len(grid.bases), size), "Surveying the grid")

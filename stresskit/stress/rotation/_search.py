@@ -93,17 +93,23 @@ class Search:
     def finer_near(self, sigma1: Floats) -> "Search":
         return replace(self, scan=replace(self.scan, grid=self.scan.grid.finer_near(sigma1, 3)))
 
-    def best_stress(self) -> StressTensor:
-        is_smooth = self.polished and self.scan.faults.effective_count >= _SMOOTHING_EVENTS
+    def best_stress(self, *, is_reported: bool = True) -> StressTensor:
+        """One that is not reported may lose a few hundredths of a degree of F, for speed."""
+        count = self.scan.faults.effective_count
+        is_smooth = self.polished and count >= _SMOOTHING_EVENTS
         most, spread, tolerance = _WHEN_SMOOTH if is_smooth else (_CANDIDATES, _SPREAD, _TOLERANCE)
-        starts = self._starts(most, spread if self.polished else spread[:1])
+        one_each = count >= _SMOOTHEST_EVENTS if is_reported else is_smooth
+        starts = self._starts(most, spread if self.polished else spread[:1], one_each)
         # With no steps, this still ranks the starts by the solver rather than by the table.
         found = polish(self.scan, *starts, tolerance=tolerance, steps=30 if self.polished else 0)
         best = found.mean_misfits.argmin()
         return tensor_from_axes(quaternions.to_axes(found.orientations[best]), found.ratios[best])
 
-    def _starts(self, most: int, spread: Iterable[tuple[int, float]]) -> tuple[Floats, Floats]:
-        grid, is_smoothest = self.scan.grid, self.scan.faults.effective_count >= _SMOOTHEST_EVENTS
+    def _starts(
+        self, most: int, spread: Iterable[tuple[int, float]], one_each: bool
+    ) -> tuple[Floats, Floats]:
+        """Models to descend from; with `one_each`, no second one far up the same basin."""
+        grid = self.scan.grid
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
         nearest, chosen = np.full(len(ranked), np.inf, np.float32), list[int]()
@@ -120,7 +126,7 @@ class Search:
                 apart = np.sqrt(angle**2 + (sizes - sizes[pick]) ** 2)
                 nearest = np.minimum(nearest, apart)
                 nearest[pick] = 0
-                if not (is_smoothest and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):
+                if not (one_each and spacing and apart[:pick].min() < _ONE_BASIN * grid.step):
                     chosen.append(pick)
         return orientations[chosen], ratios[chosen]
 

@@ -61,7 +61,7 @@ def unequal_noise_gains(
 
 
 def _best_stress(faults: Faults) -> StressTensor:
-    return Search(Scan(faults, CLOSER_GRID), polished=True).best_stress()
+    return Search(Scan(faults, CLOSER_GRID), polished=True).best_stress(is_reported=False)
 
 
 def _better_plane(frames: Floats, stress: StressTensor) -> Floats:
