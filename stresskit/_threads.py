@@ -94,3 +94,8 @@ def gather(futures: list[Any], label: str | None) -> list[Any]:
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Slices of at most `size` that cover ``range(count)``."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def block_size(count: int, most: int) -> int:
+    """A size of block, from 1 to `most`, that leaves some of `count` items for every core."""
+    return max(1, min(most, -(-count // core_count())))

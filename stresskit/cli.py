@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """Imports make many objects and no garbage. Searching them takes a fifth of a short command."""
+    """Collect garbage rarely, since imports make many objects that it would search in vain."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # spares the last search, as Python closes

@@ -254,7 +254,7 @@ class StressExplorer(Panel):
             self._add_bayes(report)
 
     def _add_bayes(self, report: Report) -> None:
-        """Last when it is not on show, since it takes longer than all the rest."""
+        """Run the likelihood method last when it is not shown, since it is the slowest."""
         if report.lacks_bayes:
             busy = "Running the likelihood method too…"
             self._worker.refine(partial(_with_bayes, report), self._publish, busy, rested=True)
@@ -334,7 +334,7 @@ def _with_bayes(report: Report) -> Report:
 
 
 def _with(report: Report, name: str, invert: Callable[..., Any]) -> Report:
-    """An error goes into the report, so that it neither leaves an old answer nor costs others."""
+    """Add one method's result to the report, or its error, which leaves the others whole."""
     try:
         result = invert(report.events)
         for level in LEVELS:

@@ -1,5 +1,6 @@
 """The minimum-rotation misfit, the search for its best tensor, and its confidence region."""
 
+from .._grid import ALL_RATIOS, DEFAULT_STEP
 from ._confidence import ACCEPTED_MISFIT, ConfidenceRegion
 from ._gains import column_totals, split_gains, stretch_gains
 from ._inversion import Inversion, inversion_table, invert, readable_table
@@ -17,6 +18,6 @@ from ._permutation import (
 from ._polish import polish
 from ._rough import rough_errors, rough_sides
 from ._scan import Scan
-from ._search import ALL_RATIOS, DEFAULT_STEP, Search
+from ._search import Search
 from ._table import WIDEST_TWIST_STEP
 from ._unequal_noise import unequal_noise_gains

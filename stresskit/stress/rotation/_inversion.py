@@ -17,6 +17,7 @@ from ...mechanisms.internal import catalog_planes, has_mechanism
 from .._bootstrap_region import BootstrapRegion, bootstrap_region
 from .._comparison import Comparison
 from .._faults import Faults
+from .._grid import DEFAULT_STEP
 from .._regimes import doubts
 from .._tensor import AXIS_NAMES, StressTensor, axis_text, tensor_table
 from ._bootstrap import bootstrap_table
@@ -24,7 +25,7 @@ from ._comparison import regions_overlap, two_sample_p_value
 from ._confidence import ConfidenceRegion, confidence_region, judge
 from ._misfit import plane_misfits
 from ._permutation import check_test, significance
-from ._search import DEFAULT_STEP, Search, search_settings
+from ._search import Search, search_settings
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._threads import blocks, core_count, thread_map
+from ..._threads import block_size, blocks, thread_map
 from ..._types import Floats, Indices, Mask, Singles
 from .. import _quaternions as quaternions
 from ._descent_step import LANES, propose
@@ -58,7 +58,7 @@ def polish(
         shares = table[batch] / table[batch].sum(axis=1, keepdims=True)
         _descend(scan, models, rows[batch], shares, limits[batch], tolerance, steps)
 
-    size = max(1, min(_BATCH_EVENTS // rows.shape[1], -(-count // core_count())))
+    size = block_size(count, _BATCH_EVENTS // rows.shape[1])
     thread_map(run, blocks(count, size), label)
     return result
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel
-from ..._threads import blocks, core_count, thread_map
+from ..._threads import block_size, blocks, thread_map
 from ..._types import Floats, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
@@ -79,7 +79,7 @@ def _for_bases(faults: Faults, grid: Grid, use: Callable[[slice, Stretches], Non
         starts += firsts
         use(bases, (table.ravel(), starts.view(np.uint32), weights))
 
-    size = max(1, min(_BLOCK_PAIRS // len(events), -(-len(grid.bases) // core_count())))
+    size = block_size(len(grid.bases), _BLOCK_PAIRS // len(events))
     thread_map(run, blocks(len(grid.bases), size), "Surveying the grid")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import kernel
-from ..._threads import blocks, core_count, thread_map
+from ..._threads import block_size, blocks, thread_map
 from ..._types import Floats, Indices, Result, Singles
 from .. import _quaternions as quaternions
 from .._faults import Faults
@@ -82,7 +82,7 @@ class Scan:
                 part, locate(part, frames), shares, Window(firsts[bases], counts[bases])
             )
 
-        size = max(1, min(_BLOCK_PAIRS // count, -(-len(firsts) // core_count())))
+        size = block_size(len(firsts), _BLOCK_PAIRS // count)
         return np.concatenate(self._map_bases(add, size, "Searching the grid")).ravel()
 
     def columns(self, models: Indices) -> Singles:

@@ -94,7 +94,7 @@ class Search:
         return replace(self, scan=replace(self.scan, grid=self.scan.grid.finer_near(sigma1, 3)))
 
     def best_stress(self, *, is_reported: bool = True) -> StressTensor:
-        """One that is not reported may lose a few hundredths of a degree of F, for speed."""
+        """The tensor of least F. If it is not reported, F may be a few hundredths higher."""
         count = self.scan.faults.effective_count
         is_smooth = self.polished and count >= _SMOOTHING_EVENTS
         most, spread, tolerance = _WHEN_SMOOTH if is_smooth else (_CANDIDATES, _SPREAD, _TOLERANCE)
@@ -108,7 +108,7 @@ class Search:
     def _starts(
         self, most: int, spread: Iterable[tuple[int, float]], one_each: bool
     ) -> tuple[Floats, Floats]:
-        """Models to descend from; with `one_each`, no second one far up the same basin."""
+        """The models to descend from. `one_each` leaves out those uphill of a better one."""
         grid = self.scan.grid
         ranked = self.survey.best(most, _HOPELESS * grid.step / DEFAULT_STEP)
         orientations, ratios = grid.models(ranked)
